@@ -1,0 +1,54 @@
+"""Affine hue-triangle gamut mapping (DIN 33872) as ICC device links and profiles.
+
+The names in ``__all__`` are the public interface, described in docs/python.md. Every submodule is private.
+They load on first use, so that importing the package does no work.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from cms_affine.base.errors import InputError
+    from cms_affine.devices.coordinates import convert
+    from cms_affine.export.abstract import abstract_profile
+    from cms_affine.export.link import device_link
+    from cms_affine.export.output import output_profile
+    from cms_affine.icc.container import Profile
+    from cms_affine.images.transform import build_transform
+    from cms_affine.mapping.core import Mapping
+    from cms_affine.quality.verification import verify
+
+__version__ = "0.1.0"
+__all__ = [
+    "InputError",
+    "Mapping",
+    "Profile",
+    "abstract_profile",
+    "build_transform",
+    "convert",
+    "device_link",
+    "output_profile",
+    "verify",
+]
+
+_HOMES = {
+    "InputError": "base.errors",
+    "Mapping": "mapping.core",
+    "Profile": "icc.container",
+    "abstract_profile": "export.abstract",
+    "build_transform": "images.transform",
+    "convert": "devices.coordinates",
+    "device_link": "export.link",
+    "output_profile": "export.output",
+    "verify": "quality.verification",
+}
+
+
+def __getattr__(name: str) -> object:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

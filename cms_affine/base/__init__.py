@@ -1,0 +1,1 @@
+"""The ground floor: errors, files, text and progress. Knows no colour. Private."""

@@ -1,0 +1,19 @@
+"""The words that options take. They stand here so that ``--help`` can list them without loading numpy."""
+
+RIM_RULES = ("angle", "table", "linear")
+HUE_RULES = ("constant", "device", "elementary")
+COORDINATES = (
+    "olv",
+    "cmy",
+    "cmyn",
+    "rgb",
+    "lab",
+    "lab_adapted",
+    "lab_relative",
+    "lch",
+    "nch",
+    "tch",
+    "idh",
+    "nce",
+    "ncu",
+)

@@ -1,0 +1,26 @@
+"""The one exception that bad input raises, and the logger that carries notices."""
+
+import logging
+from collections.abc import Sequence
+from typing import TypeVar
+
+Word = TypeVar("Word", bound=str)
+
+notices = logging.getLogger("cms_affine")
+
+
+class InputError(ValueError):
+    """Input that cannot be used. The message is one line: the file, the cause and the remedy."""
+
+
+def choose(what: str, word: str, choices: Sequence[Word]) -> Word:
+    """The member of `choices` that `word` spells in any letter case."""
+    for choice in choices:
+        if choice.lower() == str(word).lower():
+            return choice
+    raise InputError(f"{what} cannot be {word!r}; choose from {', '.join(choices)}")
+
+
+def one_line(text: object) -> str:
+    """Text from a file or an exception, made safe to print on one line of a terminal."""
+    return " ".join("".join(letter if letter.isprintable() else " " for letter in str(text)).split())

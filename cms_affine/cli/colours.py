@@ -1,0 +1,104 @@
+"""``systems`` and ``convert``."""
+
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+import cms_affine
+from cms_affine.base.choices import COORDINATES
+from cms_affine.base.errors import InputError
+from cms_affine.base.text import parse_number
+from cms_affine.cli.options import Json, Options, with_mapping
+from cms_affine.cli.output import number, print_json, print_table
+
+_IN_UNITS = ("lab", "lab_adapted", "lch", "hue_standard", "hue_elementary")
+
+
+def systems(
+    device: Annotated[str | None, Argument(metavar="[DEVICE]", help="The device to show.")] = None, json: Json = False
+) -> None:
+    """List the built-in devices, or show one."""
+    from cms_affine.devices.catalogue import SYSTEMS
+    from cms_affine.devices.loading import load_device
+    from cms_affine.triangle.hexagon import LETTERS, label
+
+    if device is None:
+        if json:
+            print_json(
+                {name: {"description": what, "standing": standing} for name, (what, standing) in SYSTEMS.items()}
+            )
+        else:
+            print_table([(name, standing, what) for name, (what, standing) in SYSTEMS.items()], text_columns=3)
+        return
+    loaded = load_device(device)
+    colours = loaded.eight_colours
+    adapted = loaded.solid.to_lch(colours)
+    if json:
+        rows = zip(LETTERS, colours.round(10).tolist(), adapted.round(10).tolist(), strict=True)
+        listed = {letter: {"lab": lab, "lch": lch} for letter, lab, lch in rows}
+        print_json({"name": loaded.name, "space": loaded.space, "colours": listed})
+        return
+    print(f"{loaded.name}: {loaded.space}, CIELAB under D65; chroma and hue are adapted to its grey axis")
+    lines = [[label(i), *(number(value, 2) for value in (*colours[i], *adapted[i, 1:]))] for i in range(8)]
+    print_table([["", "L*", "a*", "b*", "chroma", "hue"], *lines[:6], lines[6][:4], lines[7][:4]])
+
+
+def _typed_colour(given: str, words: list[str]) -> list[float | str]:
+    colour: list[float | str] = []
+    for index, word in enumerate(words):
+        value = word if (given.lower(), index) == ("ncu", 2) else parse_number(word)
+        if value is None:
+            raise InputError(f"{word!r} is neither a number nor an option of convert; separate numbers by spaces")
+        colour.append(value)
+    return colour
+
+
+def _plain(value: Any) -> Any:
+    """Lists of numbers and text, without the last bit's noise."""
+    if isinstance(value, list):
+        return [_plain(item) for item in value]
+    return value if isinstance(value, str) else round(value, 12) + 0.0
+
+
+def _print_colour(colour: dict[str, Any]) -> None:
+    rows = []
+    for key, value in colour.items():
+        items = value if isinstance(value, list) else [value]
+        rows.append(
+            [key, *(item if isinstance(item, str) else number(item, 2 if key in _IN_UNITS else 4) for item in items)]
+        )
+    print_table(rows)
+
+
+@with_mapping
+def convert(
+    device: Annotated[str, Argument(metavar="DEVICE", show_default=False)],
+    values: Annotated[list[str], Argument(metavar="VALUES...", help="The colour's numbers.", show_default=False)],
+    options: Options,
+    given: Annotated[str, Option("--from", metavar="SET", help=f"One of {', '.join(COORDINATES)}.")] = "olv",
+    to: Annotated[str | None, Option(metavar="TARGET", help="Also map the colour to this device.")] = None,
+    json: Json = False,
+) -> None:
+    """Show a colour in every coordinate set.
+
+    \b
+    cms-affine convert ORS18 --from lab 58,6 -30,6 -42,8
+    cms-affine convert TLS00 --from olv 0 1 1 --to ORS18
+    """
+
+    def described(*arguments: Any) -> dict[str, Any]:
+        return {key: _plain(value.tolist()) for key, value in cms_affine.convert(*arguments).items()}
+
+    mapping = cms_affine.Mapping(device, to or device, **options)
+    source, target = mapping.source, mapping.target
+    colour = described(source if to else target, given, _typed_colour(given, values))
+    if to is None:
+        return print_json(colour) if json else _print_colour(colour)
+    printed = mapping(colour["olv" if source.space == "RGB" else "cmyn"])
+    mapped = described(target, "olv" if target.space == "RGB" else "cmyn", printed)
+    if json:
+        return print_json({**mapped, "source": colour})
+    print(f"On {source.name}")
+    _print_colour(colour)
+    print(f"\nMapped to {target.name}")
+    return _print_colour(mapped)

@@ -1,0 +1,98 @@
+"""CIELAB (CIE 15), Bradford adaptation (ICC.1 annex E) and IPT hue (Ebner and Fairchild, 1998).
+
+Tristimulus values run from 0 to 1. All functions take arrays of shape (..., 3).
+"""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from cms_affine.base.arrays import Floats, join, split
+
+
+def xy_to_xyz(xy: ArrayLike) -> Floats:
+    """The tristimulus values of chromaticities at Y = 1."""
+    x, y = split(np.asarray(xy, dtype=float))
+    return join(x / y, 1.0, (1 - x - y) / y)
+
+
+D50: Floats = np.array([0.9642, 1.0, 0.8249])  # the ICC's, not the CIE's
+D65 = xy_to_xyz([0.3127, 0.3290])
+
+_BRADFORD: Floats = np.array([[0.8951, 0.2664, -0.1614], [-0.7502, 1.7135, 0.0367], [0.0389, -0.0685, 1.0296]])
+_IPT_CONES = np.array([[0.4002, 0.7075, -0.0807], [-0.2280, 1.1500, 0.0612], [0.0, 0.0, 0.9184]])
+_IPT_OPPONENTS = np.array([[4.4550, -4.8510, 0.3960], [0.8056, 0.3572, -1.1628]])
+_KNEE = 6 / 29
+
+
+def lightness(luminance: Floats) -> Floats:
+    """L* of a relative luminance: CIELAB's curve, straight below its knee and through zero."""
+    return np.where(luminance > _KNEE**3, 116 * np.cbrt(luminance) - 16, luminance * (29 / 3) ** 3)
+
+
+def luminance(lightness: Floats) -> Floats:
+    """The inverse of `lightness`."""
+    root = (lightness + 16) / 116
+    return np.where(root > _KNEE, root * root * root, lightness * (3 / 29) ** 3)
+
+
+def xyz_to_lab(xyz: Floats, white: Floats) -> Floats:
+    """CIELAB relative to `white`."""
+    x, y, z = split(lightness(xyz / white))
+    return join(y, (x - y) * (500 / 116), (y - z) * (200 / 116))
+
+
+def lab_to_xyz(lab: Floats, white: Floats) -> Floats:
+    """The inverse of `xyz_to_lab`."""
+    y, a, b = split(lab)
+    return luminance(join(y + a * (116 / 500), y, y - b * (116 / 200))) * white
+
+
+def lab_to_lch(lab: Floats) -> Floats:
+    """Lightness, chroma and hue in degrees from 0 to 360. Greys get hue 0."""
+    light, a, b = split(lab)
+    chroma = np.sqrt(a * a + b * b)
+    return join(light, chroma, np.where(chroma > 1e-11, wrap(np.degrees(np.arctan2(b, a))), 0.0))
+
+
+def lch_to_lab(lch: Floats) -> Floats:
+    """The inverse of `lab_to_lch`."""
+    light, chroma, hue = split(lch)
+    angle = np.radians(hue)
+    return join(light, chroma * np.cos(angle), chroma * np.sin(angle))
+
+
+def wrap(degrees: Floats) -> Floats:
+    """An angle from 0 up to, but never at, 360."""
+    wrapped = degrees - 360 * np.floor(degrees / 360)
+    return np.where(wrapped > 360 - 1e-11, 0.0, wrapped)
+
+
+def turn(start: Floats | float, end: Floats) -> Floats:
+    """The shortest signed way in degrees from one hue to another."""
+    change = end - start
+    return change - 360 * np.round(change / 360)
+
+
+def bradford(source: Floats, target: Floats) -> Floats:
+    """The matrix that adapts XYZ columns from the white `source` to the white `target`."""
+    gain = (_BRADFORD @ target) / (_BRADFORD @ source)
+    return np.linalg.solve(_BRADFORD, gain[:, None] * _BRADFORD)
+
+
+def rgb_matrix(primaries: ArrayLike, white: Floats) -> Floats:
+    """The matrix from linear RGB columns to XYZ, for three (x, y) primaries."""
+    columns = xy_to_xyz(primaries).T
+    return columns * np.linalg.solve(columns, white)
+
+
+def scale_black(lab: Floats, black: Floats, new_black: Floats) -> Floats:
+    """Black point compensation of D50 CIELAB: the XYZ `black` goes to `new_black`, and white stays."""
+    return xyz_to_lab(D50 - (D50 - lab_to_xyz(lab, D50)) * (D50 - new_black) / (D50 - black), D50)
+
+
+def ipt_hue(lab: Floats) -> Floats:
+    """The hue in IPT, in degrees, of D65 CIELAB colours."""
+    # IPT's rounded matrix misses D65 by 1e-4, which would give near-greys a false hue.
+    cones = lab_to_xyz(lab, D65) @ _IPT_CONES.T / (_IPT_CONES @ D65)
+    p, t = split(np.copysign(np.abs(cones) ** 0.43, cones) @ _IPT_OPPONENTS.T)
+    return np.degrees(np.arctan2(t, p))

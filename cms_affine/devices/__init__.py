@@ -1,0 +1,1 @@
+"""One interface over systems, profiles and measurements. Private."""

@@ -1,0 +1,105 @@
+"""What every device offers, whether it is a system, a profile or a set of measurements."""
+
+from abc import ABC, abstractmethod
+from functools import cached_property
+
+import numpy as np
+
+from cms_affine.base.arrays import Floats, in_blocks
+from cms_affine.colorimetry import D50, D65, bradford, lab_to_xyz, xyz_to_lab
+from cms_affine.devices.solver import Seeds, solve
+from cms_affine.icc.header import CHANNELS, IccFile
+from cms_affine.triangle.hues import CORNERS, ELEMENTARY
+from cms_affine.triangle.solid import Solid
+
+
+class Device(ABC):
+    """A device seen three ways.
+
+    *Values* are its own RGB or CMYK numbers from 0 to 1. The *cube* is its ``olv``: three channels from black to
+    white, which `separate` turns into values. Colours are CIELAB, either ``lab`` under D65, where all mapping is
+    done, or ``pcs``, ICC's D50 connection space relative to the device's white.
+    """
+
+    name: str
+    #: "RGB" or "CMYK".
+    space: str
+    #: The CIELAB hues that count as elementary red, yellow, green and blue.
+    elementary: tuple[float, ...] = ELEMENTARY
+
+    @property
+    def channels(self) -> int:
+        return CHANNELS[self.space]
+
+    @property
+    def profile(self) -> IccFile | None:
+        """The ICC profile that pictures for this device are tagged with, if it came with one."""
+        return None
+
+    @property
+    def ink_limit(self) -> float | None:
+        """The most ink that `separate` gives, in percent."""
+        return None
+
+    @property
+    @abstractmethod
+    def identity(self) -> bytes:
+        """Equal for two devices whose values mean the same colours."""
+
+    @property
+    @abstractmethod
+    def media_white(self) -> Floats:
+        """The XYZ of white under D50."""
+
+    @property
+    @abstractmethod
+    def solid(self) -> Solid:
+        """The gamut."""
+
+    @abstractmethod
+    def separate(self, cube: Floats) -> Floats:
+        """The values for points of the cube."""
+
+    @abstractmethod
+    def to_lab(self, values: Floats) -> Floats:
+        """The colours of values, under D65."""
+
+    @abstractmethod
+    def to_pcs(self, values: Floats) -> Floats:
+        """The colours of values, in the connection space."""
+
+    @property
+    def _to_pcs_matrix(self) -> Floats:
+        return bradford(D65, D50)
+
+    def lab_to_pcs(self, lab: Floats) -> Floats:
+        return xyz_to_lab(lab_to_xyz(lab, D65) @ self._to_pcs_matrix.T, D50)
+
+    def pcs_to_lab(self, pcs: Floats) -> Floats:
+        return xyz_to_lab(lab_to_xyz(pcs, D50) @ np.linalg.inv(self._to_pcs_matrix).T, D65)
+
+    def cube_to_lab(self, cube: Floats) -> Floats:
+        return self.to_lab(self.separate(cube))
+
+    def cube_to_pcs(self, cube: Floats) -> Floats:
+        return self.to_pcs(self.separate(cube))
+
+    @property
+    def eight_colours(self) -> Floats:
+        """CIELAB of O Y L C V M N W."""
+        return self.cube_to_lab(np.vstack([CORNERS, np.zeros(3), np.ones(3)]))
+
+    @cached_property
+    def _seeds(self) -> Seeds:
+        return Seeds(self.cube_to_pcs)
+
+    def _nearest(self, pcs: Floats) -> Floats:
+        return solve(self.cube_to_pcs, pcs, self._seeds(pcs))
+
+    def nearest(self, pcs: Floats) -> Floats:
+        """The points of the cube whose colours are nearest to any colours, in CIE 1976 units."""
+        return in_blocks(self._nearest, pcs, "Finding nearest colours")
+
+    def lab_to_cube(self, lab: Floats) -> Floats:
+        """The inverse of `cube_to_lab`, for colours in or close to the gamut."""
+        return self.nearest(self.lab_to_pcs(lab))

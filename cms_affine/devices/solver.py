@@ -1,0 +1,80 @@
+"""Inverting a device: damped Gauss-Newton steps on all colours at once, inside the unit cube."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cms_affine.base.arrays import Floats, Function, lattice
+
+_PROBE = 2e-3  # far above the 16-bit noise of a profile's table, far below the size of its cells
+_CLOSE = 0.01  # CIELAB units
+_ROUNDS = 24
+
+
+class Seeds:
+    """Starting points: the sample of a three-channel device whose colour is nearest."""
+
+    def __init__(self, forward: Function, points: int = 17) -> None:
+        from scipy.spatial import KDTree
+
+        self._values = lattice(points, 3).reshape(-1, 3)
+        self._tree = KDTree(forward(self._values), leafsize=24, compact_nodes=False, balanced_tree=False)
+
+    def __call__(self, goal: Floats) -> Floats:
+        return np.asarray(self._values[self._tree.query(goal)[1]])
+
+
+def _jacobian(forward: Function, values: Floats, result: Floats) -> Floats:
+    """Differences towards the middle of the cube, of shape (colours, inputs, outputs)."""
+    probe = np.where(values > 0.5, -_PROBE, _PROBE)
+    moved = values[:, None, :] + probe[:, :, None] * np.eye(values.shape[1])
+    return (forward(moved) - result[:, None, :]) / probe[:, :, None]
+
+
+def _blocked(values: Floats, direction: Floats) -> NDArray[np.bool_]:
+    return ((values <= 0) & (direction < 0)) | ((values >= 1) & (direction > 0))
+
+
+def _solve_free(normal: Floats, downhill: Floats, free: NDArray[np.bool_]) -> Floats:
+    system = np.where(free[:, :, None] & free[:, None, :], normal, np.eye(free.shape[1]))
+    return np.asarray(np.linalg.solve(system, (downhill * free)[..., None])[..., 0], dtype=float)
+
+
+def _step(slopes: Floats, miss: Floats, values: Floats, damping: Floats) -> Floats:
+    """A Levenberg-Marquardt step that leaves alone the channels pressed against a wall of the cube."""
+    downhill = np.einsum("nio,no->ni", slopes, miss)
+    normal = slopes @ slopes.transpose(0, 2, 1)
+    normal += (damping * (np.einsum("nii->n", normal) + 1))[:, None, None] * np.eye(values.shape[1])
+    held = _blocked(values, downhill)
+    step = _solve_free(normal, downhill, ~held)
+    more = _blocked(values, step)
+    again = more.any(axis=1)
+    step[again] = _solve_free(normal[again], downhill[again], ~(held | more)[again])
+    return step
+
+
+def solve(forward: Function, goal: Floats, start: Floats) -> Floats:
+    """The values in the unit cube that `forward` sends nearest to `goal`, searching from `start`.
+
+    `goal` has shape (colours, outputs) and `start` (colours, inputs).
+    """
+    values = np.clip(start, 0, 1)
+    result = forward(values)
+    error = np.linalg.norm(goal - result, axis=1)
+    damping = np.full(len(goal), 1e-5)
+    live = np.flatnonzero(error > _CLOSE)
+    for _ in range(_ROUNDS):
+        if not len(live):
+            break
+        here = values[live]
+        step = _step(_jacobian(forward, here, result[live]), goal[live] - result[live], here, damping[live])
+        trial = np.clip(here + np.clip(step, -0.3, 0.3), 0, 1)
+        trial_result = forward(trial)
+        trial_error = np.linalg.norm(goal[live] - trial_result, axis=1)
+        gain = error[live] - trial_error
+        better = gain > 0
+        moved = live[better]
+        values[moved], result[moved], error[moved] = trial[better], trial_result[better], trial_error[better]
+        damping[live] = np.where(better, damping[live] / 4, np.maximum(damping[live] * 10, 1e-3))
+        settled = (np.abs(trial - here).max(axis=1) < 2e-5) | (better & (gain < 1e-4))
+        live = live[(error[live] > _CLOSE) & ~settled]
+    return values

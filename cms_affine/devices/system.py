@@ -1,0 +1,66 @@
+"""A device defined by eight colours, linear in CIELAB between them."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from cms_affine.base.arrays import Floats, join, split
+from cms_affine.colorimetry import D50, D65, bradford, lab_to_xyz
+from cms_affine.devices.device import Device
+from cms_affine.triangle.black import cmyn_to_olv, olv_to_cmyn
+from cms_affine.triangle.hexagon import Hexagon
+from cms_affine.triangle.hues import ELEMENTARY, cube_to_ncp, ncp_to_cube
+
+
+@dataclass(frozen=True, eq=False)
+class System(Device):
+    """`colours` holds D65 CIELAB of O Y L C V M N W. Values are ``olv``, or ``cmyn`` if `space` is CMYK."""
+
+    name: str
+    colours: Floats
+    elementary: tuple[float, ...] = ELEMENTARY
+    rim: str = "angle"
+    space: str = "RGB"
+
+    @property
+    def identity(self) -> bytes:
+        return self.colours.tobytes() + self.rim.encode()
+
+    @property
+    def media_white(self) -> Floats:
+        return bradford(D65, D50) @ lab_to_xyz(self.colours[7], D65)
+
+    @property
+    def _to_pcs_matrix(self) -> Floats:
+        return (D50 / self.media_white)[:, None] * bradford(D65, D50)
+
+    @cached_property
+    def solid(self) -> Hexagon:
+        return Hexagon(self.colours, self.rim)
+
+    def separate(self, cube: Floats) -> Floats:
+        return olv_to_cmyn(cube) if self.space == "CMYK" else cube
+
+    def cube_to_lab(self, cube: Floats) -> Floats:
+        """Exact, and defined beyond the cube."""
+        blackness, chroma, position = split(cube_to_ncp(cube))
+        return self.solid.to_lab(self.solid.place(join(blackness, chroma, self.solid.hue_at(position))))
+
+    def lab_to_cube(self, lab: Floats) -> Floats:
+        """Exact: colours outside the gamut leave the cube."""
+        blackness, chroma, hue = split(self.solid.locate(self.solid.to_lch(lab)))
+        return ncp_to_cube(join(blackness, chroma, self.solid.position(hue)))
+
+    def to_lab(self, values: Floats) -> Floats:
+        return self.cube_to_lab(cmyn_to_olv(values) if self.space == "CMYK" else values)
+
+    def to_pcs(self, values: Floats) -> Floats:
+        return self.lab_to_pcs(self.to_lab(values))
+
+    def _nearest(self, pcs: Floats) -> Floats:
+        cube = self.lab_to_cube(self.pcs_to_lab(pcs))
+        outside = np.abs(cube - 0.5).max(axis=1) > 0.5 + 1e-9
+        if outside.any():
+            cube[outside] = super()._nearest(pcs[outside])
+        return np.clip(cube, 0, 1)

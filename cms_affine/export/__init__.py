@@ -1,0 +1,1 @@
+"""A mapping as a link, a profile or a LUT file. Private."""

@@ -1,0 +1,23 @@
+"""A mapping as a device link."""
+
+from cms_affine.base.arrays import lattice
+from cms_affine.export.settings import grid_points, make_label
+from cms_affine.icc import tags
+from cms_affine.icc.container import Profile, assemble
+from cms_affine.mapping.core import Mapping
+
+
+def device_link(
+    mapping: Mapping,
+    *,
+    grid: int | None = None,
+    icc_version: int = 2,
+    description: str | None = None,
+    copyright: str | None = None,
+) -> Profile:
+    """A link from the source's values to the target's, sampled at `grid` points per channel."""
+    source, target = mapping.source, mapping.target
+    label = make_label(mapping._title, description, copyright, icc_version)
+    table = mapping(lattice(grid_points(grid, source.channels), source.channels))
+    content = {"A2B0": tags.lut16(table), "pseq": tags.sequence([source.name, target.name], icc_version)}
+    return assemble("link", source.space, target.space, label, content)

@@ -1,0 +1,88 @@
+"""A mapping as an output profile."""
+
+from cms_affine.base.arrays import Floats, in_blocks, lattice
+from cms_affine.base.errors import InputError, choose
+from cms_affine.base.progress import track
+from cms_affine.colorimetry import D50, D65, bradford
+from cms_affine.devices.device import Device
+from cms_affine.devices.solver import Seeds, solve
+from cms_affine.devices.system import System
+from cms_affine.export.arrival import Arrival, tagged_as
+from cms_affine.export.colorimetric import black_scaled_tags, colorimetric_tags
+from cms_affine.export.grids import colour_tag
+from cms_affine.export.settings import grid_points, make_label
+from cms_affine.icc import engine, tags
+from cms_affine.icc.container import Label, Profile, assemble
+from cms_affine.mapping.core import Mapping
+
+_WAY_BACK_POINTS = {3: 25, 4: 13}
+_LAB_SPAN = 512.0  # CIELAB is packed into 0 to 1 for interpolation, with room for any gamut
+
+
+def _way_back(mapping: Mapping) -> Floats:
+    """For an even grid of the target's values, the points of the source's cube that map to their colours."""
+    source, target = mapping.source, mapping.target
+    table = engine.table(mapping.to_lab(source.separate(lattice(33, 3))) / _LAB_SPAN + 0.5)
+
+    def forward(cube: Floats) -> Floats:
+        return (engine.transform(cube, table) - 0.5) * _LAB_SPAN
+
+    seeds = Seeds(forward)
+    goal = target.to_lab(lattice(_WAY_BACK_POINTS[target.channels], target.channels))
+    return in_blocks(lambda lab: solve(forward, lab, seeds(lab)), goal, "Finding the way back")
+
+
+def _finish(device: Device, encoding: str, label: Label, content: dict[str, bytes]) -> Profile:
+    content = {"wtpt": tags.xyz(device.media_white), **dict(sorted(content.items()))}
+    if isinstance(device, System):
+        content["chad"] = tags.matrix(bradford(D65, D50))
+    return assemble("prtr", device.space, encoding, label, content)
+
+
+def plain_profile(device: Device, points: int = 33, label: Label | None = None) -> Profile:
+    """A device's own profile, colorimetric under every intent."""
+    label = label or Label(device.name)
+    content = colorimetric_tags(device, points, "Lab", label.version)
+    back, forth = black_scaled_tags(device, points) if label.version == 4 else (content["A2B1"], content["B2A1"])
+    return _finish(device, "Lab", label, content | {"A2B0": back, "A2B2": back, "B2A0": forth, "B2A2": forth})
+
+
+def _encoding(mapping: Mapping, pcs: str | None) -> str:
+    exact = tagged_as(mapping.source).is_matrix and not mapping._is_plain
+    encoding = choose("the connection space", pcs or ("xyz" if exact else "lab"), ("XYZ", "Lab"))
+    if encoding == "XYZ" and not exact:
+        raise InputError(f"{mapping.source.name}: XYZ serves only a mapping from a matrix source; use --pcs lab")
+    return encoding
+
+
+def output_profile(
+    mapping: Mapping,
+    *,
+    grid: int | None = None,
+    pcs: str | None = None,
+    icc_version: int = 2,
+    description: str | None = None,
+    copyright: str | None = None,
+) -> Profile:
+    """A profile of the target whose perceptual table holds the mapping. A device mapped to itself gives its plain one.
+
+    `pcs` is "xyz", the default for a system or a matrix source, or "lab".
+    """
+    source, target = mapping.source, mapping.target
+    points, encoding = grid_points(grid, 3), _encoding(mapping, pcs)
+    if points < 3:
+        raise InputError("an output profile needs a grid of at least 3 points")
+    if mapping._is_plain:
+        return plain_profile(target, points, make_label(target.name, description, copyright, icc_version))
+    title = mapping._title + (" (for sRGB images)" if isinstance(source, System) else "")
+    label = make_label(title, description, copyright, icc_version)
+    arrival = Arrival(source, icc_version)
+    inputs, values = arrival.grid(points, encoding)
+    content: dict[str, bytes] = {}
+    for intent, rule in track([(0, mapping), (1, None), (2, mapping._saturated())], "Building tables"):
+        if rule is None:
+            content |= colorimetric_tags(target, points, encoding, icc_version)
+        else:
+            content[f"B2A{intent}"] = inputs.device_tag(rule(values))
+            content[f"A2B{intent}"] = colour_tag(arrival.colours(_way_back(rule)), encoding)
+    return _finish(target, encoding, label, content)

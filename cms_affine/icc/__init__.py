@@ -1,0 +1,1 @@
+"""ICC encodings, tags, the container and the door to LittleCMS. Knows no triangles. Private."""

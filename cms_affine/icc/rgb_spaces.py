@@ -1,0 +1,48 @@
+"""Matrix profiles of the common RGB spaces, generated from their published definitions."""
+
+from functools import cache
+
+import numpy as np
+
+from cms_affine.base.arrays import Floats
+from cms_affine.colorimetry import D50, D65, bradford, rgb_matrix
+from cms_affine.icc import tags
+from cms_affine.icc.container import Label, assemble
+from cms_affine.icc.header import IccFile, parse
+
+SRGB_PRIMARIES = ((0.64, 0.33), (0.30, 0.60), (0.15, 0.06))
+
+_SRGB_CURVE = (2.4, 0.055, 0.04045, 12.92)
+#: Description, primaries under D65, and either a gamma or (exponent, offset, end of the toe, slope of the toe).
+SPACES = {
+    "sRGB": ("sRGB (IEC 61966-2-1)", SRGB_PRIMARIES, _SRGB_CURVE),
+    "AdobeRGB": ("Compatible with Adobe RGB (1998)", ((0.64, 0.33), (0.21, 0.71), (0.15, 0.06)), (563 / 256,)),
+    "DisplayP3": ("Display P3", ((0.680, 0.320), (0.265, 0.690), (0.150, 0.060)), _SRGB_CURVE),
+    "Rec2020": (
+        "Rec. ITU-R BT.2020",
+        ((0.708, 0.292), (0.170, 0.797), (0.131, 0.046)),
+        (1 / 0.45, 0.0993, 0.08145, 4.5),
+    ),
+}
+
+
+def _curve(parameters: tuple[float, ...]) -> Floats | float:
+    if len(parameters) == 1:
+        return parameters[0]
+    exponent, offset, toe, slope = parameters
+    signal = np.linspace(0, 1, 1021)  # every 8-bit level is an entry
+    return np.where(signal <= toe, signal / slope, ((signal + offset) / (1 + offset)) ** exponent)
+
+
+@cache
+def rgb_space(name: str) -> IccFile:
+    """The version 2 display profile of one of `SPACES`."""
+    description, primaries, parameters = SPACES[name]
+    adaptation = bradford(D65, D50)
+    colorants = np.round(adaptation @ rgb_matrix(primaries, D65) * 65536)
+    # Rounded colorants must still add up to white, or greys get a cast.
+    colorants[np.arange(3), colorants.argmax(axis=1)] += np.round(D50 * 65536) - colorants.sum(axis=1)
+    content = {"wtpt": tags.xyz(D50), "chad": tags.matrix(adaptation)}
+    for letter, colorant in zip("rgb", colorants.T / 65536, strict=True):
+        content |= {f"{letter}XYZ": tags.xyz(colorant), f"{letter}TRC": tags.curve(_curve(parameters))}
+    return parse(assemble("mntr", "RGB", "XYZ", Label(description), content).data, name)

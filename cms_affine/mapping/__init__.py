@@ -1,0 +1,1 @@
+"""Source triangle to target triangle: hue rules and presets. Private."""

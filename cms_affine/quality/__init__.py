@@ -1,0 +1,1 @@
+"""Measures, verification, reports and charts. Private."""

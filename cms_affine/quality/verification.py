@@ -1,0 +1,104 @@
+"""Checking a file, as LittleCMS runs it, against the exact mapping."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from cms_affine.base.arrays import Floats, lattice
+from cms_affine.base.errors import InputError
+from cms_affine.base.files import PathLike
+from cms_affine.export.arrival import tagged_as
+from cms_affine.icc import engine, header
+from cms_affine.icc.container import Profile, profile_id
+from cms_affine.icc.header import IccFile
+from cms_affine.mapping.core import Mapping
+from cms_affine.quality.reference import delta_e, readapt
+
+SAMPLES = 100_000
+
+# Largest mean and worst error in CIE 1976 units: what a sound table of the default size stays under.
+_OVER_DEVICE = (0.25, 5.0)  # a grid over the source's own values
+_OVER_CIELAB = (1.5, 25.0)  # a grid that cuts across the source's boundary
+
+
+@dataclass(frozen=True)
+class Check:
+    """The CIE 1976 errors of one table."""
+
+    mean: float
+    p95: float
+    worst: float
+    max_mean: float
+    max_worst: float
+
+    @property
+    def passed(self) -> bool:
+        return self.mean <= self.max_mean and self.worst <= self.max_worst
+
+
+@dataclass(frozen=True)
+class Verification:
+    """`mapping` checks the table that holds the mapping, `colorimetry` an output profile's soft-proofing table."""
+
+    samples: int
+    mapping: Check
+    colorimetry: Check | None = None
+
+    @property
+    def passed(self) -> bool:
+        return self.mapping.passed and (self.colorimetry is None or self.colorimetry.passed)
+
+
+def _check(found: Floats, exact: Floats, limits: tuple[float, float]) -> Check:
+    errors = delta_e(found, exact)
+    return Check(float(errors.mean()), float(np.percentile(errors, 95)), float(errors.max()), *limits)
+
+
+def _sample(channels: int) -> Floats:
+    """Random values, with the cube's surface and its greys, which chance would miss."""
+    scattered = np.random.default_rng(0).random((SAMPLES, channels))
+    greys = np.tile(lattice(256, 1), channels)
+    return np.vstack([scattered, lattice(7, channels).reshape(-1, channels), greys])
+
+
+def _check_fit(file: IccFile, mapping: Mapping) -> None:
+    source, target = mapping.source, mapping.target
+    needed = {"link": (source.space, target.space), "abst": ("Lab", "Lab"), "prtr": (target.space, file.pcs)}
+    if file.kind not in needed:
+        raise InputError(f"{file.name}: {file.what} holds no mapping; give a link, an output or an abstract profile")
+    if (file.space, file.pcs) != needed[file.kind]:
+        made = f"{file.space} to {file.pcs}" if file.kind == "link" else file.space
+        raise InputError(f"{file.name}: made for {made}, but the mapping is {source.space} to {target.space}")
+    stored = file.data[84:100]
+    if file.version == 4 and any(stored) and stored != profile_id(file.data[: int.from_bytes(file.data[:4])]):
+        raise InputError(f"{file.name}: the profile is damaged: its content does not match its ID; build it again")
+
+
+def verify(
+    profile: PathLike | Profile, mapping: Mapping, *, max_mean: float | None = None, max_worst: float | None = None
+) -> Verification:
+    """Send a dense sample through a link, an output profile or an abstract profile, and measure its error."""
+    file = header.parse(profile.data, profile.description) if isinstance(profile, Profile) else header.read(profile)
+    _check_fit(file, mapping)
+    if not all(limit is None or limit >= 0 for limit in (max_mean, max_worst)):
+        raise InputError("a tolerance must be a number from 0 up")
+    source, target = mapping.source, mapping.target
+    mean, worst = _OVER_CIELAB if file.pcs == "Lab" else _OVER_DEVICE
+    limits = (mean if max_mean is None else max_mean, worst if max_worst is None else max_worst)
+    values = _sample(source.channels)
+    if file.kind == "abst":
+        found = engine.transform(source.to_pcs(values), file)
+        return Verification(len(values), _check(found, target.lab_to_pcs(mapping.to_lab(values)), limits))
+    if file.kind == "link":
+        printed = engine.transform(values, file)
+    elif mapping._is_plain:
+        printed = engine.transform(source.to_pcs(values), engine.lab(), file)
+    else:
+        printed = engine.transform(values, tagged_as(source), file, engine.PERCEPTUAL)
+    check = _check(target.to_lab(printed), target.to_lab(mapping(values)), limits)
+    if file.kind == "link":
+        return Verification(len(values), check)
+    own = _sample(target.channels)
+    proofed = readapt(engine.transform(own, file, engine.lab()), "ICC D50", "D65")
+    true = readapt(target.to_pcs(own), "ICC D50", "D65")
+    return Verification(len(values), check, _check(proofed, true, _OVER_DEVICE))

@@ -1,0 +1,1 @@
+"""The papers' coordinates and the shape of a gamut. Knows no files. Private."""

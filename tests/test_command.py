@@ -1,0 +1,107 @@
+import json
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+from PIL import Image
+
+from cms_affine import Mapping, device_link
+from cms_affine.icc import header
+
+
+def test_help_and_import_load_nothing_heavy():
+    code = "import sys; from cms_affine import cli; cli.run(['link', '--help']); print(sorted(sys.modules))"
+    loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout
+    assert "--icc-version" in loaded
+    assert not [name for name in ("numpy", "PIL", "rich", "scipy", "colour") if f"'{name}'" in loaded]
+
+
+def test_systems(command):
+    assert "ORS18" in command("systems").out
+    assert "NRS18" in json.loads(command("systems", "--json").out)
+    assert "65.31" in command("systems", "ors18").out
+    assert json.loads(command("systems", "ors18", "--json").out)["colours"]["N"]["lab"] == [18.01, 0.5, -0.46]
+
+
+def test_convert_takes_negative_numbers_and_decimal_commas(command):
+    found = json.loads(command("convert", "ORS18", "--from", "lab", "58,62", "-30,63", "-42.75", "--json").out)
+    assert {"olv", "cmy", "cmyn", "rgb", "lab", "lab_adapted", "lch", "nch", "tch", "nce", "ncu"} <= set(found)
+    assert found["olv"] == [0, 1, 1]
+    assert found["lch"][2] == pytest.approx(236.02, abs=0.01)
+    assert "r25j" in command("convert", "NRS18", "--from", "ncu", "0,25", ".5", "R25J").out
+
+
+def test_convert_to_a_target(command):
+    found = json.loads(command("convert", "TLS00", "--from", "olv", 0, 1, 1, "--to", "ORS18", "--json").out)
+    assert found["olv"] == pytest.approx([0, 1, 0.534], abs=1e-3)
+    assert found["source"]["olv"] == [0, 1, 1]
+
+
+@pytest.mark.parametrize(
+    ("line", "cause"),
+    [
+        ("link TLS00 ORS81 -o x.icc", "did you mean ORS18"),
+        ("link TLS00 none.toml -o x.icc", "no such file"),
+        ("link TLS00 . -o x.icc", "folder"),
+        ("link TLS00 ORS18", "--output"),
+        ("link TLS00 ORS18 -o no/x.icc", "does not exist"),
+        ("link TLS00 ORS18 -o .", "folder"),
+        ("link TLS00 ORS18 -o x.icc --hue warm", "choose from"),
+        ("link TLS00 ORS18 -o x.icc --grid 255", "2 to 129"),
+        ("link TLS00 ORS18 -o x.icc --grid many", "--grid"),
+        ("profile TLS00 ORS18 -o x.icc --icc-version 5", "2 or 4"),
+        ("convert ORS18 --from olv 1 0", "3 numbers"),
+        ("convert ORS18 --from olv 1 0 nan", "nan"),
+        ("convert ORS18 --from olv 1 0 0 --jsno", "--jsno"),
+        ("paint", "paint"),
+    ],
+)
+def test_refusals(refused, line, cause):
+    assert cause in refused(*line.split())
+
+
+def test_an_input_is_never_overwritten(refused):
+    Path("a.toml").write_bytes((Path(__file__).parent / "data/my-press.toml").read_bytes())
+    assert "overwrite an input" in refused("link", "TLS00", "a.toml", "-o", "./a.toml")
+
+
+@pytest.mark.parametrize("kind", ["link", "profile", "abstract"])
+def test_verify_passes_the_right_file_only(command, kind):
+    command(kind, "TLS00", "ORS18", "-o", "x.icc")
+    found = json.loads(command("verify", "x.icc", "TLS00", "ORS18", "--json").out)
+    assert found["passed"]
+    assert 0 < found["mean"] < found["p95"] < found["worst"]
+    assert "FAILED" in command("verify", "x.icc", "TLS00", "ORS18", "--hue", "device", status=1).out
+    command("verify", "x.icc", "TLS00", "NRS18", status=1)
+    command("verify", "x.icc", "TLS00", "ORS18", "--max-worst", "0.1", status=1)
+
+
+def test_verify_notices_near_misses(command):
+    command("link", "TLS00", "ORS18", "-o", "x.icc", "--cmyk")
+    command("verify", "x.icc", "TLS00", "ORS18")
+    command("verify", "x.icc", "TLS18", "ORS18", status=1)
+    command("verify", "x.icc", "TLS00", "ORS18", "--rim", "linear", status=1)
+
+
+def test_verify_fails_on_damage(command, refused):
+    data = device_link(Mapping("TLS00", "ORS18")).data
+    node = header.parse(data, "x").spans["A2B0"][0] + 64 + 6 * 20_000
+    Path("x.icc").write_bytes(data[:node] + bytes(6) + data[node + 6 :])
+    command("verify", "x.icc", "TLS00", "ORS18", status=1)
+    Path("x.icc").write_bytes(data[:5000])
+    assert "truncated" in refused("verify", "x.icc", "TLS00", "ORS18")
+    Path("x.icc").write_bytes(data.replace(b"mft2", b"junk"))
+    assert "damaged" in refused("verify", "x.icc", "TLS00", "ORS18")
+    Path("x.icc").write_bytes(device_link(Mapping("TLS00", "ORS18"), icc_version=4).data[:-1] + b"\1")
+    assert "its ID" in refused("verify", "x.icc", "TLS00", "ORS18")
+
+
+@pytest.mark.parametrize("suffix", ["png", "jpg", "tif"])
+def test_apply(command, suffix):
+    Image.new("RGB", (16, 16), (0, 255, 255)).save(f"in.{suffix}")
+    command("apply", f"in.{suffix}", "--from", "TLS00", "--to", "ORS18", "-o", f"out.{suffix}")
+    with Image.open(f"out.{suffix}") as image:
+        assert np.abs(np.asarray(image) - [0, 255, 136]).max() <= 3
+        assert image.info["icc_profile"][12:20] == b"prtrRGB "
