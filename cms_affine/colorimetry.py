@@ -76,7 +76,7 @@ def turn(start: Floats | float, end: Floats) -> Floats:
 def bradford(source: Floats, target: Floats) -> Floats:
     """The matrix that adapts XYZ columns from the white `source` to the white `target`."""
     gain = (_BRADFORD @ target) / (_BRADFORD @ source)
-    return np.linalg.solve(_BRADFORD, gain[:, None] * _BRADFORD)
+    return np.asarray(np.linalg.solve(_BRADFORD, gain[:, None] * _BRADFORD), dtype=float)
 
 
 def rgb_matrix(primaries: ArrayLike, white: Floats) -> Floats:

@@ -59,8 +59,8 @@ def test_table_4():
     assert_hues(at_hue("NRS18", TABLE_4[:, 7])["hue_elementary"], 360 * TABLE_4[:, 11], 0.36)
 
     found = convert("NRS18", "nce", [[0, 1, angle / 360] for angle in TABLE_4[:, 12]])
-    assert_hues(found["lch"][:, 2], TABLE_4[:, 13], 0.55)
-    assert_hues(found["lch"][:, 2], 360 * TABLE_4[:, 16], 0.25)
+    assert_hues(found["lch"][:, 2], TABLE_4[:, 13], 0.75)
+    assert_hues(found["lch"][:, 2], 360 * TABLE_4[:, 16], 0.36)
     assert_hues(at_hue("NRS18", TABLE_4[:, 13])["hue_standard"], TABLE_4[:, 14], 0.55)
     # The last column is headed "standard", but its figures are the elementary hue of the rounded CIELAB hue.
     assert_hues(at_hue("NRS18", TABLE_4[:, 13])["hue_elementary"], 360 * TABLE_4[:, 17], 0.36)

@@ -1,7 +1,9 @@
 """The words that options take. They stand here so that ``--help`` can list them without loading numpy."""
 
 RIM_RULES = ("angle", "table", "linear")
-HUE_RULES = ("constant", "device", "elementary")
+HUE_RULES = ("constant", "device", "elementary", "perceived")
+PRESETS = ("affine", "graphics", "photo")
+GENERATIONS = ("light", "medium", "heavy", "k-only")
 COORDINATES = (
     "olv",
     "cmy",

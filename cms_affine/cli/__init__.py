@@ -25,7 +25,7 @@ def _root(
 ) -> None:
     """Carry colour from one device to another without clipping it (DIN 33872).
 
-    A device is a built-in name in any letter case or a TOML file of eight colours.
+    A device is a built-in name in any letter case, an ICC profile or a TOML file of eight colours.
 
     \b
     cms-affine link TLS00 ORS18 -o tls00-ors18.icc

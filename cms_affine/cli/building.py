@@ -20,10 +20,18 @@ def _build(
     options: Options,
     settings: Options,
 ) -> None:
+    from cms_affine.quality.verification import check_build
+
     check_output(output, (source, target))
-    built = make(cms_affine.Mapping(source, target, **options), **settings)
+    mapping = cms_affine.Mapping(source, target, **options)
+    built = make(mapping, **settings)
+    report = check_build(built, mapping)
     built.save(output)
     print(one_line(f"{output}: {built.description} ({len(built.data) / 1000:.0f} kB)"))
+    print(f"Error against the exact mapping: mean {report.mean:.2f}, worst {report.worst:.2f} (CIE 1976)")
+    if report.ink is not None:
+        limit = mapping.target.ink_limit
+        print(f"Largest total ink: {report.ink:.1f} %" + (f" (limit {limit:g} %)" if limit else ""))
 
 
 @with_label

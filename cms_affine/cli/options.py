@@ -8,7 +8,7 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
-from cms_affine.base.choices import HUE_RULES, RIM_RULES
+from cms_affine.base.choices import GENERATIONS, HUE_RULES, PRESETS, RIM_RULES
 
 Options = dict[str, Any]
 Command = Callable[..., None]
@@ -50,7 +50,10 @@ def _group(name: str, **members: tuple[Any, Any]) -> Callable[[Command], Command
 
 with_mapping = _group(
     "options",
-    hue=(word("--hue", HUE_RULES, "What is kept as the hue.  [default: constant]"), None),
+    preset=(word("--preset", PRESETS, "Even steps, clean graphics, or photographs.  [default: affine]"), None),
+    hue=(word("--hue", HUE_RULES, "What is kept as the hue.  [default: the preset's]"), None),
+    ink_limit=(Annotated[float | None, Option(metavar="PERCENT", help="The most ink.  [default: the target's]")], None),
+    black=(word("--black", GENERATIONS, "How much of the greys black ink prints.  [default: the preset's]"), None),
     rim=(word("--rim", RIM_RULES, "How a system's rim runs between its corners.  [default: angle]"), None),
     cmyk=(Annotated[bool, Option("--cmyk", help="Give a target system CMYK values instead of RGB.")], False),
 )

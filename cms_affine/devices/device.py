@@ -42,6 +42,11 @@ class Device(ABC):
         return None
 
     @property
+    def greys_on_black(self) -> bool:
+        """Whether `separate` prints the cube's diagonal with black ink alone."""
+        return False
+
+    @property
     @abstractmethod
     def identity(self) -> bytes:
         """Equal for two devices whose values mean the same colours."""
@@ -93,8 +98,19 @@ class Device(ABC):
     def _seeds(self) -> Seeds:
         return Seeds(self.cube_to_pcs)
 
+    def _invert(self, pcs: Floats) -> Floats | None:
+        """The cube by formula, right for colours inside the gamut; None if the device has no such formula."""
+        return None
+
     def _nearest(self, pcs: Floats) -> Floats:
-        return solve(self.cube_to_pcs, pcs, self._seeds(pcs))
+        cube = self._invert(pcs)
+        if cube is None:
+            return solve(self.cube_to_pcs, pcs, self._seeds(pcs))
+        miss = np.linalg.norm(self.cube_to_pcs(np.clip(cube, 0, 1)) - pcs, axis=1)
+        outside = miss > 0.02
+        if outside.any():
+            cube[outside] = solve(self.cube_to_pcs, pcs[outside], self._seeds(pcs[outside]))
+        return np.clip(cube, 0, 1)
 
     def nearest(self, pcs: Floats) -> Floats:
         """The points of the cube whose colours are nearest to any colours, in CIE 1976 units."""

@@ -4,34 +4,67 @@ from dataclasses import replace
 from difflib import get_close_matches
 from pathlib import Path
 
-from cms_affine.base.choices import RIM_RULES
+from cms_affine.base.choices import GENERATIONS, RIM_RULES
 from cms_affine.base.errors import InputError, choose
 from cms_affine.base.files import PathLike, read_bytes
 from cms_affine.devices.catalogue import SYSTEMS, built_in_system
 from cms_affine.devices.device import Device
+from cms_affine.devices.profiled import ProfiledDevice
 from cms_affine.devices.system import System
 from cms_affine.devices.system_file import read_system
-from cms_affine.icc.header import PROFILE_LIMIT
+from cms_affine.icc import header
+from cms_affine.icc.rgb_spaces import SPACES, rgb_space
 
 DeviceLike = PathLike | Device
 
 
+def built_in_devices() -> dict[str, tuple[str, str]]:
+    """Name: what it is, and whether its numbers are published or derived."""
+    return {**{name: (space[0], "published") for name, space in SPACES.items()}, **SYSTEMS}
+
+
+def _built_in(name: str) -> Device | None:
+    for space in SPACES:
+        if space.lower() == name.lower():
+            return ProfiledDevice.open(rgb_space(space), space)
+    return built_in_system(name)
+
+
 def _open(device: PathLike) -> Device:
     """A built-in name wins over a file of the same name, which ``./`` reaches."""
-    if isinstance(device, str) and (system := built_in_system(device)):
-        return system
+    if isinstance(device, str) and (known := _built_in(device)):
+        return known
     path = Path(device)
     if not path.suffix and len(path.parts) == 1 and not path.exists():
-        close = get_close_matches(path.name.upper(), SYSTEMS, 1)
-        hint = f"did you mean {close[0]}?" if close else "`cms-affine systems` lists the built-in ones"
+        names = {name.upper(): name for name in built_in_devices()}
+        close = get_close_matches(path.name.upper(), names, 1)
+        hint = f"did you mean {names[close[0]]}?" if close else "`cms-affine systems` lists the built-in ones"
         raise InputError(f"{device}: neither a built-in device nor a file; {hint}")
-    return read_system(read_bytes(path, PROFILE_LIMIT, "a device"), path)
+    data = read_bytes(path, header.PROFILE_LIMIT, "a device")
+    if header.is_profile(data) or path.suffix.lower() in (".icc", ".icm"):
+        return ProfiledDevice.open(header.parse(data, str(path)))
+    return read_system(data, path)
 
 
-def load_device(device: DeviceLike, *, rim: str | None = None, cmyk: bool = False) -> Device:
-    """The device that a name or a path stands for, set up by the options that concern one device."""
-    device = device if isinstance(device, Device) else _open(device)
+def load_device(
+    device: DeviceLike,
+    *,
+    rim: str | None = None,
+    cmyk: bool = False,
+    ink_limit: float | None = None,
+    black: str | None = None,
+) -> Device:
+    """The device that a name or a path stands for, set up by those of the options that concern it."""
     rule = None if rim is None else choose("the rim rule", rim, RIM_RULES)
-    if isinstance(device, System):
-        return replace(device, rim=rule or device.rim, space="CMYK" if cmyk else device.space)
+    generation = None if black is None else choose("the black generation", black, GENERATIONS)
+    if ink_limit is not None and not 100 <= ink_limit <= 400:
+        raise InputError(f"an ink limit of {ink_limit:g} % is refused; give the total in percent, from 100 to 400")
+    device = device if isinstance(device, Device) else _open(device)
+    if isinstance(device, System) and (rule or cmyk or ink_limit):
+        space = "CMYK" if cmyk else device.space
+        return replace(device, rim=rule or device.rim, space=space, chosen_ink=ink_limit or device.chosen_ink)
+    if cmyk and device.space != "CMYK":
+        raise InputError(f"{device.name} is an RGB device, and --cmyk gives inks only to a system; leave it out")
+    if isinstance(device, ProfiledDevice) and device.space == "CMYK" and (ink_limit or generation):
+        return replace(device, chosen_ink=ink_limit or device.chosen_ink, generation=generation or device.generation)
     return device

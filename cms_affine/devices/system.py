@@ -3,11 +3,10 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-import numpy as np
-
 from cms_affine.base.arrays import Floats, join, split
 from cms_affine.colorimetry import D50, D65, bradford, lab_to_xyz
 from cms_affine.devices.device import Device
+from cms_affine.devices.separation import limit_ink
 from cms_affine.triangle.black import cmyn_to_olv, olv_to_cmyn
 from cms_affine.triangle.hexagon import Hexagon
 from cms_affine.triangle.hues import ELEMENTARY, cube_to_ncp, ncp_to_cube
@@ -22,6 +21,15 @@ class System(Device):
     elementary: tuple[float, ...] = ELEMENTARY
     rim: str = "angle"
     space: str = "RGB"
+    chosen_ink: float | None = None
+
+    @property
+    def ink_limit(self) -> float | None:
+        return self.chosen_ink if self.space == "CMYK" else None
+
+    @property
+    def greys_on_black(self) -> bool:
+        return self.space == "CMYK"
 
     @property
     def identity(self) -> bytes:
@@ -40,7 +48,7 @@ class System(Device):
         return Hexagon(self.colours, self.rim)
 
     def separate(self, cube: Floats) -> Floats:
-        return olv_to_cmyn(cube) if self.space == "CMYK" else cube
+        return limit_ink(olv_to_cmyn(cube), self.ink_limit or 400) if self.space == "CMYK" else cube
 
     def cube_to_lab(self, cube: Floats) -> Floats:
         """Exact, and defined beyond the cube."""
@@ -58,9 +66,5 @@ class System(Device):
     def to_pcs(self, values: Floats) -> Floats:
         return self.lab_to_pcs(self.to_lab(values))
 
-    def _nearest(self, pcs: Floats) -> Floats:
-        cube = self.lab_to_cube(self.pcs_to_lab(pcs))
-        outside = np.abs(cube - 0.5).max(axis=1) > 0.5 + 1e-9
-        if outside.any():
-            cube[outside] = super()._nearest(pcs[outside])
-        return np.clip(cube, 0, 1)
+    def _invert(self, pcs: Floats) -> Floats:
+        return self.lab_to_cube(self.pcs_to_lab(pcs))

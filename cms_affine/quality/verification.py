@@ -8,6 +8,7 @@ from cms_affine.base.arrays import Floats, lattice
 from cms_affine.base.errors import InputError
 from cms_affine.base.files import PathLike
 from cms_affine.export.arrival import tagged_as
+from cms_affine.export.settings import grid_points
 from cms_affine.icc import engine, header
 from cms_affine.icc.container import Profile, profile_id
 from cms_affine.icc.header import IccFile
@@ -49,14 +50,23 @@ class Verification:
         return self.mapping.passed and (self.colorimetry is None or self.colorimetry.passed)
 
 
+@dataclass(frozen=True)
+class BuildReport:
+    """A new file's CIE 1976 error, and its largest total ink in percent."""
+
+    mean: float
+    worst: float
+    ink: float | None
+
+
 def _check(found: Floats, exact: Floats, limits: tuple[float, float]) -> Check:
     errors = delta_e(found, exact)
     return Check(float(errors.mean()), float(np.percentile(errors, 95)), float(errors.max()), *limits)
 
 
-def _sample(channels: int) -> Floats:
+def _sample(channels: int, count: int = SAMPLES) -> Floats:
     """Random values, with the cube's surface and its greys, which chance would miss."""
-    scattered = np.random.default_rng(0).random((SAMPLES, channels))
+    scattered = np.random.default_rng(0).random((count, channels))
     greys = np.tile(lattice(256, 1), channels)
     return np.vstack([scattered, lattice(7, channels).reshape(-1, channels), greys])
 
@@ -74,6 +84,39 @@ def _check_fit(file: IccFile, mapping: Mapping) -> None:
         raise InputError(f"{file.name}: the profile is damaged: its content does not match its ID; build it again")
 
 
+def _run(file: IccFile, mapping: Mapping, values: Floats) -> Floats:
+    """The target's values that a link or an output profile gives for the source's."""
+    if file.kind == "link":
+        return engine.transform(values, file)
+    if mapping._is_plain:
+        return engine.transform(mapping.source.to_pcs(values), engine.lab(), file)
+    return engine.transform(values, tagged_as(mapping.source), file, engine.PERCEPTUAL)
+
+
+def _colours(file: IccFile, mapping: Mapping, values: Floats) -> Floats:
+    """The D65 CIELAB that the source's values take through the file."""
+    if file.kind == "abst":
+        return mapping.target.pcs_to_lab(engine.transform(mapping.source.to_pcs(values), file))
+    return mapping.target.to_lab(_run(file, mapping, values))
+
+
+def _exact(file: IccFile, mapping: Mapping, values: Floats) -> Floats:
+    return mapping.to_lab(values) if file.kind == "abst" else mapping.target.to_lab(mapping(values))
+
+
+def check_build(profile: Profile, mapping: Mapping) -> BuildReport:
+    """A quick look at a file just built, on a small sample and without loading colour-science."""
+    file, channels = header.parse(profile.data, profile.description), mapping.source.channels
+    values = _sample(channels, 3000)
+    errors = np.linalg.norm(_colours(file, mapping, values) - _exact(file, mapping, values), axis=-1)
+    ink = None
+    if file.kind != "abst" and mapping.target.space == "CMYK":
+        # Between nodes inks are mixed, so the most ink lies on a node.
+        points = file.plain_grid("A2B0") if file.kind == "link" else None
+        ink = 100 * float(_run(file, mapping, lattice(points or grid_points(None, channels), channels)).sum(-1).max())
+    return BuildReport(float(errors.mean()), float(errors.max()), ink)
+
+
 def verify(
     profile: PathLike | Profile, mapping: Mapping, *, max_mean: float | None = None, max_worst: float | None = None
 ) -> Verification:
@@ -86,17 +129,8 @@ def verify(
     mean, worst = _OVER_CIELAB if file.pcs == "Lab" else _OVER_DEVICE
     limits = (mean if max_mean is None else max_mean, worst if max_worst is None else max_worst)
     values = _sample(source.channels)
-    if file.kind == "abst":
-        found = engine.transform(source.to_pcs(values), file)
-        return Verification(len(values), _check(found, target.lab_to_pcs(mapping.to_lab(values)), limits))
-    if file.kind == "link":
-        printed = engine.transform(values, file)
-    elif mapping._is_plain:
-        printed = engine.transform(source.to_pcs(values), engine.lab(), file)
-    else:
-        printed = engine.transform(values, tagged_as(source), file, engine.PERCEPTUAL)
-    check = _check(target.to_lab(printed), target.to_lab(mapping(values)), limits)
-    if file.kind == "link":
+    check = _check(_colours(file, mapping, values), _exact(file, mapping, values), limits)
+    if file.kind != "prtr":
         return Verification(len(values), check)
     own = _sample(target.channels)
     proofed = readapt(engine.transform(own, file, engine.lab()), "ICC D50", "D65")

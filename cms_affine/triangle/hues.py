@@ -41,7 +41,7 @@ def elementary_hexagon(elementary: tuple[float, ...]) -> Floats:
 
 def rim_values(position: Floats) -> Floats:
     """The RGB numbers of the most chromatic colour at a hexagon position (0 is red, 1 yellow, up to 6)."""
-    return np.clip(np.abs(join(position, position + 4, position + 2) % 6 - 3) - 1, 0, 1)
+    return np.asarray(np.clip(np.abs(join(position, position + 4, position + 2) % 6 - 3) - 1, 0, 1))
 
 
 def cube_to_ncp(values: Floats) -> Floats:

@@ -1,0 +1,111 @@
+"""A real device, known by its ICC profile and read through LittleCMS."""
+
+import hashlib
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from cms_affine.base.arrays import Floats, mesh
+from cms_affine.base.errors import InputError, one_line
+from cms_affine.colorimetry import D50
+from cms_affine.devices.device import Device
+from cms_affine.devices.separation import Separation, darkest_neutral
+from cms_affine.icc import engine
+from cms_affine.icc.header import IccFile
+from cms_affine.triangle.curved import CurvedSolid
+
+#: The limit for a CMYK profile that has no separation tables to show one.
+USUAL_INK = 300.0
+
+_NEEDED = "an RGB or CMYK profile of a display, a printer or a working space is needed"
+
+
+def check_usable(file: IccFile) -> None:
+    """Refuse a profile that does not describe a colour device, saying what it is."""
+    if file.kind not in ("prtr", "mntr", "scnr", "spac"):
+        raise InputError(f"{file.name}: this is {file.what}, not a device's profile; {_NEEDED}")
+    if file.space not in ("RGB", "CMYK"):
+        inks = file.space.removesuffix("CLR").removeprefix("MCH")
+        count = int(inks, 16) if len(inks) == 1 and inks in "23456789ABCDEF" else 0
+        what = "a grey profile" if file.space == "GRAY" else f"a profile for {f'{count} inks' if count else file.space}"
+        raise InputError(f"{file.name}: this is {what}; {_NEEDED}")
+    if file.pcs not in ("Lab", "XYZ"):
+        raise InputError(f"{file.name}: the profile's header is damaged; get a sound copy")
+
+
+@dataclass(frozen=True, eq=False)
+class ProfiledDevice(Device):
+    """`chosen_ink` (percent) and `generation` set the separation of a CMYK device."""
+
+    name: str
+    space: str
+    file: IccFile
+    chosen_ink: float | None = None
+    generation: str = "medium"
+
+    @classmethod
+    def open(cls, file: IccFile, name: str | None = None) -> "ProfiledDevice":
+        """The device that `file` describes, called by its description unless it is given a `name`."""
+        check_usable(file)
+        device = cls(one_line(name or engine.description(file)), file.space, file)
+        device.to_pcs(np.zeros(device.channels))  # LittleCMS refuses a damaged table here, before any work
+        return device
+
+    @property
+    def profile(self) -> IccFile | None:
+        return self.file
+
+    @cached_property
+    def identity(self) -> bytes:
+        return hashlib.sha256(self.file.data).digest()
+
+    @property
+    def media_white(self) -> Floats:
+        """A display counts as fully adapted, whatever a version 2 profile stores."""
+        white = self.file.numbers("wtpt", 3)
+        return D50 if white is None or self.file.kind == "mntr" or min(white) <= 0 else np.array(white)
+
+    @cached_property
+    def found_ink(self) -> float:
+        """The most ink that the profile's own tables lay down, in whole percent."""
+        if "B2A0" not in self.file.spans:
+            return USUAL_INK
+        opponent = np.linspace(-48, 48, 25)
+        dark = mesh(np.linspace(0, 45, 19), opponent, opponent)
+        intents = (engine.PERCEPTUAL, engine.RELATIVE)
+        most = max(engine.transform(dark, engine.lab(), self.file, intent).sum(axis=-1).max() for intent in intents)
+        return float(np.clip(round(100 * most), 100, 400))
+
+    @property
+    def ink_limit(self) -> float | None:
+        return (self.chosen_ink or self.found_ink) if self.space == "CMYK" else None
+
+    @property
+    def greys_on_black(self) -> bool:
+        return self.space == "CMYK" and self.generation == "k-only"
+
+    @cached_property
+    def _separation(self) -> Separation:
+        percent = self.ink_limit or USUAL_INK
+        under_black = np.zeros(3) if self.greys_on_black else darkest_neutral(self.to_pcs, percent)
+        return Separation(percent, self.generation, under_black)
+
+    @cached_property
+    def solid(self) -> CurvedSolid:
+        try:
+            return CurvedSolid(self.cube_to_lab, self.greys_on_black)
+        except InputError as error:
+            raise InputError(f"{self.file.name}: cannot be mapped, as {error}; check the profile") from None
+
+    def separate(self, cube: Floats) -> Floats:
+        return self._separation(cube) if self.space == "CMYK" else cube
+
+    def to_pcs(self, values: Floats) -> Floats:
+        return engine.transform(values, self.file, engine.lab())
+
+    def to_lab(self, values: Floats) -> Floats:
+        return self.pcs_to_lab(self.to_pcs(values))
+
+    def _invert(self, pcs: Floats) -> Floats | None:
+        return engine.transform(pcs, engine.lab(), self.file) if self.file.is_matrix else None

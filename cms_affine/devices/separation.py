@@ -1,0 +1,68 @@
+"""Four inks from three channels: a press as an RGB device, with black generation and the ink limit built in."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from cms_affine.base.arrays import Floats, Function, lattice, ratio
+
+#: Rounding each of four inks to 8 bits can add this much, so separations stay that far under the limit.
+_ROUNDING = 4 * 0.5 / 255
+#: Along the greys: where black ink starts, the power by which it rises, and how early the coloured inks come in.
+_GENERATION = {
+    "light": (0.45, 1.5, 2.0),
+    "medium": (0.2, 1.6, 1.6),
+    "heavy": (0.0, 1.3, 1.0),
+    "k-only": (0.0, 1.0, 1.0),
+}
+
+
+def limit_ink(inks: Floats, percent: float) -> Floats:
+    """`inks` with cyan, magenta and yellow scaled down where the total would pass the limit."""
+    if percent >= 400:
+        return inks
+    coloured, black = inks[..., :3], inks[..., 3:]
+    room = np.maximum(percent / 100 - _ROUNDING - black, 0)
+    return np.concatenate([coloured * np.minimum(ratio(room, coloured.sum(-1, keepdims=True)), 1), black], axis=-1)
+
+
+def darkest_neutral(to_pcs: Function, percent: float) -> Floats:
+    """The cyan, magenta and yellow to print under solid black: dark, neutral, and no more ink than helps."""
+    best, span = np.full(3, 0.5), 1.0
+    for _ in range(4):
+        under = np.clip(best + span * (lattice(11, 3).reshape(-1, 3) - 0.5), 0, 1)
+        inks = limit_ink(np.column_stack([under, np.ones(len(under))]), percent)
+        lightness, a, b = to_pcs(inks).T
+        best, span = inks[(lightness + 2 * np.hypot(a, b) + 0.5 * inks.sum(axis=1)).argmin(), :3], span / 4
+    return best
+
+
+@dataclass(frozen=True, eq=False)
+class Separation:
+    """Turns ``olv`` into CMYK. The cube's surface goes to the surface of what the press can print within the limit.
+
+    The light faces use no black. On the dark faces the colour's own inks stay full while black darkens them, and only
+    near the end give way to `under_black`. Between those faces and the greys, inks are blended by saturation.
+    """
+
+    percent: float
+    generation: str
+    under_black: Floats
+
+    def __call__(self, cube: Floats) -> Floats:
+        cmy = 1 - cube
+        grey = np.minimum(np.minimum(cmy[..., :1], cmy[..., 1:2]), cmy[..., 2:])
+        chroma = np.maximum(np.maximum(cmy[..., :1], cmy[..., 1:2]), cmy[..., 2:]) - grey
+        saturation, colour = ratio(chroma, 1 - grey), ratio(cmy - grey, chroma)
+
+        # A higher power reaches more dark colours but changes inks faster. Colour over solid black would be
+        # darker than a black of K alone, so there it gives way early.
+        closing = grey ** (2 if self.generation == "k-only" else 6)
+        face = limit_ink(np.concatenate([colour + (self.under_black - colour) * closing, grey], axis=-1), self.percent)
+
+        start, power, early = _GENERATION[self.generation]
+        axis = self.under_black * (1 - np.abs(1 - grey) ** early)
+        black = np.maximum((grey - start) / (1 - start), 0) ** power
+        return np.concatenate(
+            [axis + (face[..., :3] - axis) * saturation, black + (grey - black) * saturation**2], axis=-1
+        )

@@ -1,0 +1,44 @@
+"""Hue rules that need more than a look-up."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from cms_affine.base.arrays import Floats, Function, ratio, smoothstep
+from cms_affine.colorimetry import ipt_hue, lch_to_lab, turn
+
+_LARGEST_SHIFT = 60.0  # degrees; real colours need up to 40, and imaginary ones have no perceived hue
+_YELLOW_REACH = 36.0  # degrees to either side; orange and green stay where they are
+
+
+def perceived_hue(lch: Floats, placed: Function) -> Floats:
+    """The target's CIELAB hue at which each colour keeps its IPT hue. `placed` gives the target's ``lch`` for a hue.
+
+    The triangles stay in CIELAB: built in IPT, the rim folds near blue and leaves streaks.
+    """
+    start, wanted = lch[..., 2], ipt_hue(lch_to_lab(lch))
+    coloured = lch[..., 1] > 1e-6
+    hue, last_hue, last_miss = start, start, np.zeros_like(start)
+    for _ in range(6):
+        miss = np.where(coloured, turn(ipt_hue(lch_to_lab(placed(hue))), wanted), 0)
+        slope = np.clip(ratio(last_miss - miss, hue - last_hue, 1.0), 0.4, 2.5)  # the secant, kept within reason
+        last_hue, last_miss = hue, miss
+        hue = np.clip(hue + miss / slope, start - _LARGEST_SHIFT, start + _LARGEST_SHIFT)
+    return hue
+
+
+@dataclass(frozen=True, eq=False)
+class YellowBend:
+    """Bends hues near yellow so that the source's tints of yellow land on the target's.
+
+    At each relative `chroma`, a tint would take `hue`, and must turn by `shift`.
+    """
+
+    chroma: Floats
+    hue: Floats
+    shift: Floats
+
+    def __call__(self, chroma: Floats, hue: Floats) -> Floats:
+        centre, shift = np.interp(chroma, self.chroma, self.hue), np.interp(chroma, self.chroma, self.shift)
+        reach = np.maximum(_YELLOW_REACH, 2.5 * np.abs(shift))  # any narrower and hues would change places
+        return hue + shift * (1 - smoothstep(np.abs(turn(centre, hue)) / reach))

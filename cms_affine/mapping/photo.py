@@ -1,0 +1,58 @@
+"""The photo preset: a colorimetric core, and a curve that rises steadily from it to the target's boundary."""
+
+import numpy as np
+
+from cms_affine.base.arrays import Floats, join, ratio, split
+from cms_affine.colorimetry import lch_to_lab, lightness, luminance
+from cms_affine.devices.device import Device
+from cms_affine.triangle.curved import CurvedSolid, direction, on_ray
+from cms_affine.triangle.solid import Solid, radius
+
+_CORE = 0.6  # share of the way from mid-grey to the target's boundary that is never moved...
+_ROOM = 0.25  # ...unless the rest would then be squeezed, on average, to less than this
+_LAST_SLOPE = 0.6  # the slope at the boundary, relative to that average
+_LEAN, _LEAN_POWER = 0.7, 1.0
+
+
+def _knee(distance: Floats, farthest: Floats) -> Floats:
+    """The identity up to a knee, then a curve that takes `farthest` to 1 with no kink and no flat end."""
+    excess = np.maximum(farthest - 1, 0)
+    knee = np.clip(1 - excess * _ROOM / (1 - _ROOM), 0.2, _CORE)
+    beyond = np.maximum(distance - knee, 0) / (1 + excess - knee)
+    squeeze = (1 + excess - knee) / (1 - knee)
+    straight = _LAST_SLOPE * np.clip(beyond, 0, None)
+    steepness = (squeeze - _LAST_SLOPE) / (1 - _LAST_SLOPE)
+    curved = (1 - _LAST_SLOPE) * steepness * beyond / (1 + (steepness - 1) * beyond)
+    return np.asarray(np.minimum(distance, knee) + (1 - knee) * (straight + curved))
+
+
+class TrueCore:
+    """Keeps colours as they are, but for black point compensation, as far out as the target has room."""
+
+    def __init__(self, source: Device, target: Solid) -> None:
+        self._source, self._target = source.solid, target
+        self._toned = CurvedSolid(lambda cube: lch_to_lab(self._tone(source.solid.to_lch(source.cube_to_lab(cube)))))
+
+    def _tone(self, lch: Floats) -> Floats:
+        """Luminance scaled from the source's range to the target's."""
+        (low, high), (new_low, new_high) = (
+            luminance(np.array([solid.black, solid.white])) for solid in (self._source, self._target)
+        )
+        light, chroma, hue = split(lch)
+        return join(lightness(new_low + (luminance(light) - low) * (new_high - new_low) / (high - low)), chroma, hue)
+
+    def prepare(self, lch: Floats) -> Floats:
+        """Toned lightness and chroma; then the distance, direction and relative chroma in the source's triangle."""
+        toned = self._tone(lch)
+        nch = self._toned.locate(toned)
+        return join(toned[..., 0], toned[..., 1], radius(nch), direction(nch), nch[..., 1])
+
+    def place(self, prepared: Floats, hue: Floats) -> Floats:
+        """The target's ``lch`` for prepared colours that are to take `hue`."""
+        light, chroma, depth, own_heading, share = split(prepared)
+        true = self._target.locate(join(light, chroma, hue))
+        distance, heading = radius(true), direction(true)
+        # Straight towards mid-grey, a full blue or green would turn pale. Vivid colours lean to the affine direction.
+        lean = _LEAN * np.clip(share, 0, 1) ** _LEAN_POWER
+        squeezed = _knee(distance, ratio(distance, depth, 1.0))
+        return self._target.place(on_ray(squeezed, heading + (own_heading - heading) * lean, hue))

@@ -1,0 +1,135 @@
+"""The solid of a real device: triangles with the same three corners, but a measured rim and curved edges."""
+
+import numpy as np
+
+from cms_affine.base.arrays import Floats, Function, join, lattice, ratio, smoothstep, split
+from cms_affine.base.errors import InputError
+from cms_affine.colorimetry import turn
+from cms_affine.triangle.hues import CORNERS, hue_of, rim_values
+from cms_affine.triangle.solid import Solid, radius
+
+#: Rows and columns of a boundary table. Rows are even in hexagon position, so that every corner has one.
+HUES, DIRECTIONS = 720, 129
+
+_RINGS, _RING_POINTS = 48, 6 * 48
+
+
+def direction(nch: Floats) -> Floats:
+    """Where the ray from mid-grey through a colour meets the triangle: -1 at black, 0 at the rim, 1 at white."""
+    return ratio(1 - 2 * nch[..., 0] - nch[..., 1], radius(nch))
+
+
+def on_ray(distance: Floats, heading: Floats, hue: Floats) -> Floats:
+    """The ``nch`` with the given `radius` and `direction`."""
+    chroma = distance * (1 - np.abs(heading))
+    return join((1 - distance * heading - chroma) / 2, chroma, hue)
+
+
+def look_up(table: Floats, position: Floats, heading: Floats) -> Floats:
+    """Bilinear interpolation in a table over hexagon position and direction, whose last row repeats its first."""
+    row, column = position * (HUES / 6), (heading + 1) * ((DIRECTIONS - 1) / 2)
+    top, left = np.minimum(row.astype(int), HUES - 1), np.clip(column.astype(int), 0, DIRECTIONS - 2)
+    cell, down, across, flat = top * DIRECTIONS + left, row - top, column - left, table.ravel()
+    upper = flat[cell] * (1 - across) + flat[cell + 1] * across
+    lower = flat[cell + DIRECTIONS] * (1 - across) + flat[cell + DIRECTIONS + 1] * across
+    return np.asarray(upper + (lower - upper) * down)
+
+
+def _rising(values: Floats) -> Floats:
+    """`values` with every backward stretch levelled. Measured surfaces fold a little, above all near black."""
+    return np.asarray(np.maximum.accumulate(values) + np.minimum.accumulate(values[::-1])[::-1]) / 2
+
+
+def _resample_ring(ring: Floats, hues: Floats) -> Floats | None:
+    """Lightness and chroma of a closed ring of colours at `hues`; None if it does not go round the grey axis."""
+    steps = turn(ring[:, 2], np.roll(ring[:, 2], -1))
+    if abs(steps.sum() - 360) > 1:
+        return None
+    along = ring[0, 2] + np.cumsum(np.tile(steps, 5)) - np.tile(steps, 5) - 720
+    return join(*(np.interp(hues, _rising(along), np.tile(ring[:, channel], 5)) for channel in (0, 1)))
+
+
+def _grey_axis(colours: Function, own_greys: bool) -> Floats:
+    greys = colours(np.tile(lattice(101, 1), 3))
+    black, white = greys[0], greys[-1]
+    if not white[0] - black[0] > 5:
+        raise InputError(f"its black (L* {black[0]:.0f}) is not clearly darker than its white (L* {white[0]:.0f})")
+    if own_greys:
+        return join(_rising(greys[:, 0]), greys[:, 1], greys[:, 2])
+    # Neutral, but for a bend in the deepest shadows that reaches a tinted black.
+    share = lattice(101, 1)
+    bend = max(0.08, 2 * float(np.hypot(*black[1:])) / (white[0] - black[0]))
+    tint = black * (1 - smoothstep(share / bend)) + white * share
+    return join(np.linspace(black[0], white[0], 101), tint[:, 1], tint[:, 2])
+
+
+class CurvedSolid(Solid):
+    """The gamut that `colours` (RGB cube to D65 CIELAB) fills. `locate` straightens it into true triangles.
+
+    Its greys are neutral, or with `own_greys` whatever the cube's diagonal gives.
+    """
+
+    def __init__(self, colours: Function, own_greys: bool = False) -> None:
+        self._axis = _grey_axis(colours, own_greys)
+        self.black, self.white = float(self._axis[0, 0]), float(self._axis[-1, 0])
+        self.corner_hues = self.to_lch(colours(CORNERS))[:, 2]
+        self._slices = self._measure(colours)
+        self._rim = self._slices[:, len(self._slices[0]) // 2]
+        self._reach, self._along, self._back = self._tabulate()
+
+    def _measure(self, colours: Function) -> Floats:
+        """For each row's hue, the boundary from black over the rim to white as (lightness, chroma, hue)."""
+        rim = rim_values(np.linspace(0, 6, _RING_POINTS + 1)[:-1])
+        share = np.linspace(0, 1, _RINGS + 1)[1:-1, None, None]
+        rings = self.to_lch(colours(np.concatenate([share * rim, rim[None], rim + share * (1 - rim)])))
+        hues = hue_of(np.linspace(0, 6, HUES + 1), self.corner_hues)
+        rows = [_resample_ring(ring, hues) for ring in rings]
+        gaps = turn(self.corner_hues, np.roll(self.corner_hues, -1)) % 360
+        if rows[_RINGS - 1] is None or gaps.sum() > 361 or gaps.min() < 0.01 or rings[_RINGS - 1, :, 1].min() < 1:
+            raise InputError("its red, yellow, green, cyan, blue and magenta do not surround grey in that order")
+        rows = [np.tile([self.black, 0], (HUES + 1, 1)), *rows, np.tile([self.white, 0], (HUES + 1, 1))]
+        for index in (*range(1, _RINGS), *range(2 * _RINGS - 1, _RINGS, -1)):  # a lost ring repeats the one before
+            if rows[index] is None:
+                rows[index] = rows[index - 1 if index < _RINGS else index + 1]
+        lightness, chroma = split(np.array(rows).transpose(1, 0, 2))
+        return join(lightness, chroma, hues[:, None])
+
+    def _tabulate(self) -> tuple[Floats, Floats, Floats]:
+        """By direction: the boundary's distance relative to the triangle's edge, and the share of the boundary's
+        length from the rim. Then the direction by that share.
+
+        Straightening by length, not by direction alone, keeps steps even where a boundary bulges.
+        """
+        boundary = super().locate(self._slices)
+        headings = np.linspace(-1, 1, DIRECTIONS)
+        steps = np.linalg.norm(np.diff(self._slices[..., :2], axis=1), axis=-1)
+        walked = np.pad(np.cumsum(steps, axis=1), ((0, 0), (1, 0)))
+        walked -= walked[:, _RINGS, None]
+        walked /= np.where(walked < 0, -walked[:, :1], walked[:, -1:])
+        tables = []
+        for heading, reach, share in zip(direction(boundary), radius(boundary), walked, strict=True):
+            heading = _rising(heading)
+            tables.append(
+                [np.interp(headings, *pair) for pair in ((heading, reach), (heading, share), (share, heading))]
+            )
+        reaches, shares, back = np.array(tables).transpose(1, 0, 2).copy()
+        return reaches, shares, back
+
+    def tint(self, lightness: Floats) -> Floats:
+        axis, a, b = self._axis.T
+        return join(0.0, np.interp(lightness, axis, a), np.interp(lightness, axis, b))
+
+    def rim(self, hue: Floats) -> tuple[Floats, Floats]:
+        position, rows = self.position(hue), np.linspace(0, 6, HUES + 1)
+        return np.interp(position, rows, self._rim[:, 0]), np.interp(position, rows, self._rim[:, 1])
+
+    def locate(self, lch: Floats) -> Floats:
+        nch = super().locate(lch)
+        position, heading = self.position(nch[..., 2]), direction(nch)
+        distance = radius(nch) / look_up(self._reach, position, heading)
+        return on_ray(distance, look_up(self._along, position, heading), nch[..., 2])
+
+    def place(self, nch: Floats) -> Floats:
+        position = self.position(nch[..., 2])
+        heading = look_up(self._back, position, direction(nch))
+        return super().place(on_ray(radius(nch) * look_up(self._reach, position, heading), heading, nch[..., 2]))
