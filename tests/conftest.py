@@ -3,10 +3,16 @@ from types import SimpleNamespace
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
+import numpy as np
 import pytest
 from hypothesis import settings
 
-from cms_affine import cli
+from cms_affine import Mapping, cli, output_profile
+from cms_affine.base.arrays import lattice
+from cms_affine.colorimetry import D50, rgb_matrix, xyz_to_lab
+from cms_affine.icc import tags
+from cms_affine.icc.container import Label, assemble
+from cms_affine.icc.encoding import encode_lab
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")
@@ -39,3 +45,18 @@ def refused(command, tmp_path):
         return result.err
 
     return call
+
+
+@pytest.fixture(scope="session")
+def press(tmp_path_factory):
+    """The profile of an imaginary press: the Neugebauer model with dot gain. It needs no sample."""
+    cmyk = lattice(9, 4)
+    area = (cmyk + 0.55 * cmyk * (1 - cmyk))[..., None]
+    solids = np.array([[0.05, 0.3, 0.72], [0.75, 0.06, 0.22], [0.96, 0.85, 0.05], [0.03, 0.03, 0.028]])
+    light = 0.008 + 0.992 * np.prod(1 - area + area * solids**0.6, axis=-2) ** (1 / 0.6)
+    to_xyz = rgb_matrix([(0.69, 0.31), (0.2, 0.72), (0.13, 0.05)], D50)
+    content = {"wtpt": tags.xyz(0.88 * D50), "A2B0": tags.lut16(encode_lab(xyz_to_lab(light @ to_xyz.T, D50)))}
+    folder = tmp_path_factory.mktemp("press")
+    assemble("prtr", "CMYK", "Lab", Label("Test press"), content).save(folder / "forward.icc")
+    output_profile(Mapping(folder / "forward.icc", folder / "forward.icc"), grid=17).save(folder / "press.icc")
+    return folder / "press.icc"

@@ -2,9 +2,11 @@
 
 import ctypes
 import ctypes.util
+import json
 import os
 import shutil
 import subprocess
+import sys
 from pathlib import Path
 
 import imagecodecs
@@ -112,3 +114,10 @@ def distance(first, second):
 
 def random(count, channels=3, seed=1):
     return np.random.default_rng(seed).random((count, channels))
+
+
+def judge(target, *candidates):
+    """The outside judge's scores from sRGB to `target`, by each candidate's file name."""
+    return json.loads(
+        run(sys.executable, sample("tools/judge.py"), sample("peers/sRGB.icc"), target, *candidates, "--json")
+    )

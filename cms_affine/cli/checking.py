@@ -25,11 +25,13 @@ def verify(
 
     Give the mapping options that the file was built with. Exits with 1 if it is past a tolerance.
     """
+    from cms_affine.devices.loading import load_device
+    from cms_affine.devices.system import System
     from cms_affine.icc import header
 
-    opened = header.read(file)
-    options["cmyk"] |= (opened.pcs if opened.kind == "link" else opened.space) == "CMYK"
-    mapping = cms_affine.Mapping(source, target, **options)
+    opened, device = header.read(file), load_device(target)
+    options["cmyk"] |= isinstance(device, System) and (opened.pcs if opened.kind == "link" else opened.space) == "CMYK"
+    mapping = cms_affine.Mapping(source, device, **options)
     result = cms_affine.verify(file, mapping, max_mean=max_mean, max_worst=max_worst)
     if json:
         proof = result.colorimetry and asdict(result.colorimetry)

@@ -55,9 +55,7 @@ class Separation:
         chroma = np.maximum(np.maximum(cmy[..., :1], cmy[..., 1:2]), cmy[..., 2:]) - grey
         saturation, colour = ratio(chroma, 1 - grey), ratio(cmy - grey, chroma)
 
-        # A higher power reaches more dark colours but changes inks faster. Colour over solid black would be
-        # darker than a black of K alone, so there it gives way early.
-        closing = grey ** (2 if self.generation == "k-only" else 6)
+        closing = grey**6  # a higher power reaches more dark colours but changes inks faster
         face = limit_ink(np.concatenate([colour + (self.under_black - colour) * closing, grey], axis=-1), self.percent)
 
         start, power, early = _GENERATION[self.generation]

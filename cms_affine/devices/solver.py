@@ -10,14 +10,37 @@ _CLOSE = 0.01  # CIELAB units
 _ROUNDS = 24
 
 
-class Seeds:
-    """Starting points: the sample of a three-channel device whose colour is nearest."""
+def _volumes(colours: Floats) -> Floats:
+    """The volume of colour at each node of a grid; negative where the device folds back."""
+    volumes = np.linalg.det(np.stack([np.gradient(colours, axis=axis) for axis in range(3)], axis=-1))
+    return np.asarray(volumes * np.sign(volumes.sum()))
 
-    def __init__(self, forward: Function, points: int = 17) -> None:
+
+class Seeds:
+    """Starting points: the sample of a three-channel device whose colour is nearest.
+
+    An over-inked printer folds back, so that two values give one colour, and a table that mixes both streaks. A
+    display may have flats, where a search gets stuck. Such devices are seeded only where they are clearly sound.
+    """
+
+    def __init__(self, forward: Function) -> None:
         from scipy.spatial import KDTree
 
-        self._values = lattice(points, 3).reshape(-1, 3)
-        self._tree = KDTree(forward(self._values), leafsize=24, compact_nodes=False, balanced_tree=False)
+        values = lattice(17, 3)
+        colours = forward(values)
+        volumes = _volumes(colours)
+        if (volumes < 0.05 * volumes.mean()).mean() > 0.05:
+            from scipy.ndimage import label
+
+            values = lattice(33, 3)
+            colours = forward(values)
+            volumes = _volumes(colours)
+            parts = label(volumes >= 0.15 * volumes.mean())[0]
+            sound = parts == np.bincount(parts[parts > 0]).argmax()
+            sound[0, 0, 0] = sound[-1, -1, -1] = True
+            values, colours = values[sound], colours[sound]
+        self._values = values.reshape(-1, 3)
+        self._tree = KDTree(colours.reshape(-1, 3), leafsize=24, compact_nodes=False, balanced_tree=False)
 
     def __call__(self, goal: Floats) -> Floats:
         return np.asarray(self._values[self._tree.query(goal)[1]])

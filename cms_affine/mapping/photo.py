@@ -3,15 +3,16 @@
 import numpy as np
 
 from cms_affine.base.arrays import Floats, join, ratio, split
-from cms_affine.colorimetry import lch_to_lab, lightness, luminance
+from cms_affine.colorimetry import D65, lab_to_lch, lab_to_xyz, lch_to_lab, luminance, xyz_to_lab
 from cms_affine.devices.device import Device
 from cms_affine.triangle.curved import CurvedSolid, direction, on_ray
 from cms_affine.triangle.solid import Solid, radius
 
-_CORE = 0.6  # share of the way from mid-grey to the target's boundary that is never moved...
-_ROOM = 0.25  # ...unless the rest would then be squeezed, on average, to less than this
+_CORE = 0.65  # share of the way from mid-grey to the target's boundary that is never moved...
+_ROOM = 0.42  # ...unless the rest would then be squeezed, on average, to less than this
 _LAST_SLOPE = 0.6  # the slope at the boundary, relative to that average
-_LEAN, _LEAN_POWER = 0.7, 1.0
+# How far a colour may stray from its affine direction, as it lies farther from the rim: along the boundary, and inward.
+_ALONG, _INWARD = 0.2, 0.45
 
 
 def _knee(distance: Floats, farthest: Floats) -> Floats:
@@ -34,25 +35,29 @@ class TrueCore:
         self._toned = CurvedSolid(lambda cube: lch_to_lab(self._tone(source.solid.to_lch(source.cube_to_lab(cube)))))
 
     def _tone(self, lch: Floats) -> Floats:
-        """Luminance scaled from the source's range to the target's."""
+        """Black point compensation: light scaled from the source's range to the target's, at the same hue."""
         (low, high), (new_low, new_high) = (
             luminance(np.array([solid.black, solid.white])) for solid in (self._source, self._target)
         )
-        light, chroma, hue = split(lch)
-        return join(lightness(new_low + (luminance(light) - low) * (new_high - new_low) / (high - low)), chroma, hue)
+        xyz = new_low * D65 + (lab_to_xyz(lch_to_lab(lch), D65) - low * D65) * (new_high - new_low) / (high - low)
+        light, chroma, _ = split(lab_to_lch(xyz_to_lab(xyz, D65)))
+        return join(light, chroma, lch[..., 2])
 
     def prepare(self, lch: Floats) -> Floats:
-        """Toned lightness and chroma; then the distance, direction and relative chroma in the source's triangle."""
+        """Toned lightness and chroma; then the distance and direction in the source's triangle."""
         toned = self._tone(lch)
         nch = self._toned.locate(toned)
-        return join(toned[..., 0], toned[..., 1], radius(nch), direction(nch), nch[..., 1])
+        return join(toned[..., 0], toned[..., 1], radius(nch), direction(nch))
 
     def place(self, prepared: Floats, hue: Floats) -> Floats:
         """The target's ``lch`` for prepared colours that are to take `hue`."""
-        light, chroma, depth, own_heading, share = split(prepared)
+        light, chroma, depth, own_heading = split(prepared)
         true = self._target.locate(join(light, chroma, hue))
-        distance, heading = radius(true), direction(true)
-        # Straight towards mid-grey, a full blue or green would turn pale. Vivid colours lean to the affine direction.
-        lean = _LEAN * np.clip(share, 0, 1) ** _LEAN_POWER
+        distance = radius(true)
+        # Straight towards mid-grey, a full blue or green would turn pale. So the nearer a colour is to the rim, the
+        # less it may stray from its affine direction: the rim goes to the rim, and no ramp turns back on the way.
+        leeway = _ALONG * np.abs(own_heading) + _INWARD * np.maximum(1 - depth, 0)
+        heading = own_heading + leeway * np.tanh(ratio(direction(true) - own_heading, leeway))
         squeezed = _knee(distance, ratio(distance, depth, 1.0))
-        return self._target.place(on_ray(squeezed, heading + (own_heading - heading) * lean, hue))
+        vivid = np.clip(depth * (1 - np.abs(own_heading)), 0, 1)  # relative chroma
+        return self._target.place(on_ray(squeezed + (depth - squeezed) * vivid, heading, hue))

@@ -7,6 +7,7 @@ import numpy as np
 from cms_affine.base.arrays import Floats, lattice
 from cms_affine.base.errors import InputError
 from cms_affine.base.files import PathLike
+from cms_affine.devices.system import System
 from cms_affine.export.arrival import tagged_as
 from cms_affine.export.settings import grid_points
 from cms_affine.icc import engine, header
@@ -18,7 +19,8 @@ from cms_affine.quality.reference import delta_e, readapt
 SAMPLES = 100_000
 
 # Largest mean and worst error in CIE 1976 units: what a sound table of the default size stays under.
-_OVER_DEVICE = (0.25, 5.0)  # a grid over the source's own values
+_OVER_DEVICE = (0.25, 5.0)  # a grid over the source's own values, between systems
+_OVER_REAL = (0.6, 15.0)  # the same with a real device, whose boundary has sharper corners
 _OVER_CIELAB = (1.5, 25.0)  # a grid that cuts across the source's boundary
 
 
@@ -126,7 +128,8 @@ def verify(
     if not all(limit is None or limit >= 0 for limit in (max_mean, max_worst)):
         raise InputError("a tolerance must be a number from 0 up")
     source, target = mapping.source, mapping.target
-    mean, worst = _OVER_CIELAB if file.pcs == "Lab" else _OVER_DEVICE
+    usual = _OVER_DEVICE if isinstance(source, System) and isinstance(target, System) else _OVER_REAL
+    mean, worst = _OVER_CIELAB if file.pcs == "Lab" else usual
     limits = (mean if max_mean is None else max_mean, worst if max_worst is None else max_worst)
     values = _sample(source.channels)
     check = _check(_colours(file, mapping, values), _exact(file, mapping, values), limits)
@@ -135,4 +138,4 @@ def verify(
     own = _sample(target.channels)
     proofed = readapt(engine.transform(own, file, engine.lab()), "ICC D50", "D65")
     true = readapt(target.to_pcs(own), "ICC D50", "D65")
-    return Verification(len(values), check, _check(proofed, true, _OVER_DEVICE))
+    return Verification(len(values), check, _check(proofed, true, usual))

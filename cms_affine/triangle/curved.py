@@ -37,7 +37,7 @@ def look_up(table: Floats, position: Floats, heading: Floats) -> Floats:
 
 def _rising(values: Floats) -> Floats:
     """`values` with every backward stretch levelled. Measured surfaces fold a little, above all near black."""
-    return np.asarray(np.maximum.accumulate(values) + np.minimum.accumulate(values[::-1])[::-1]) / 2
+    return np.asarray((np.maximum.accumulate(values) + np.minimum.accumulate(values[::-1])[::-1]) / 2)
 
 
 def _resample_ring(ring: Floats, hues: Floats) -> Floats | None:
