@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from cms_affine.icc.container import Profile
     from cms_affine.images.transform import build_transform
     from cms_affine.mapping.core import Mapping
+    from cms_affine.quality.comparison import compare
     from cms_affine.quality.verification import verify
 
 __version__ = "0.1.0"
@@ -25,6 +26,7 @@ __all__ = [
     "Profile",
     "abstract_profile",
     "build_transform",
+    "compare",
     "convert",
     "device_link",
     "output_profile",
@@ -32,6 +34,7 @@ __all__ = [
 ]
 
 _HOMES = {
+    "compare": "quality.comparison",
     "InputError": "base.errors",
     "Mapping": "mapping.core",
     "Profile": "icc.container",

@@ -59,9 +59,9 @@ def lattice(points: int, channels: int) -> Floats:
     return mesh(*[np.linspace(0, 1, points)] * channels)
 
 
-def in_blocks(function: Function, colours: Floats, label: str) -> Floats:
+def in_blocks(function: Function, colours: Floats, label: str, size: int = _BLOCK) -> Floats:
     """Apply `function` to (..., n) colours a block of rows at a time, which bounds memory and shows progress."""
     rows = colours.reshape(-1, colours.shape[-1])
-    starts = range(0, max(len(rows), 1), _BLOCK)
-    result = np.concatenate([function(rows[start : start + _BLOCK]) for start in track(starts, label)])
+    starts = range(0, max(len(rows), 1), size)
+    result = np.concatenate([function(rows[start : start + size]) for start in track(starts, label)])
     return result.reshape(*colours.shape[:-1], result.shape[-1])

@@ -9,13 +9,20 @@ import typer
 
 from cms_affine import __version__
 from cms_affine.base.errors import InputError, one_line
-from cms_affine.cli import building, checking, colours, pictures
+from cms_affine.cli import building, checking, colours, comparing, pictures
 from cms_affine.cli.output import reporting
 
 app = typer.Typer(add_completion=False, rich_markup_mode=None, context_settings={"help_option_names": ["-h", "--help"]})
 app.command()(colours.systems)
 app.command(context_settings={"ignore_unknown_options": True})(colours.convert)  # so that -30.6 is a number
-for _command in (building.link, building.profile, building.abstract, pictures.apply, checking.verify):
+for _command in (
+    building.link,
+    building.profile,
+    building.abstract,
+    pictures.apply,
+    checking.verify,
+    comparing.compare,
+):
     app.command()(_command)
 
 

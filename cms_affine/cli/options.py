@@ -16,6 +16,7 @@ Command = Callable[..., None]
 Source = Annotated[str, Argument(metavar="SOURCE", help="The device that colours come from.", show_default=False)]
 Target = Annotated[str, Argument(metavar="TARGET", help="The device that they go to.", show_default=False)]
 Output = Annotated[Path, Option("--output", "-o", metavar="FILE", help="The file to write.", show_default=False)]
+Report = Annotated[Path | None, Option("--output", "-o", metavar="FILE", help="Also write an HTML report.")]
 Json = Annotated[bool, Option("--json", help="Print the result as JSON.")]
 Grid = Annotated[int | None, Option(metavar="N", help="Points per axis of the table.  [default: 33; 17 from CMYK]")]
 

@@ -3,6 +3,7 @@
 import json
 import logging
 import sys
+import textwrap
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
@@ -18,8 +19,16 @@ _PATIENCE = 1.5  # seconds before progress shows, and between its lines in a log
 
 
 class _Notices(logging.Handler):
+    """Says each thing once."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._said: set[str] = set()
+
     def emit(self, record: logging.LogRecord) -> None:
-        print(f"cms-affine: {one_line(record.getMessage())}", file=sys.stderr)
+        if (message := one_line(record.getMessage())) not in self._said:
+            self._said.add(message)
+            print(f"cms-affine: {message}", file=sys.stderr)
 
 
 class _Progress(ExitStack):
@@ -80,3 +89,9 @@ def print_table(rows: Sequence[Sequence[str]], text_columns: int = 1) -> None:
     for row in rows:
         cells = [cell.ljust(widths[i]) if i < text_columns else cell.rjust(widths[i]) for i, cell in enumerate(row)]
         print("  ".join(cells).rstrip())
+
+
+def print_sentences(sentences: Sequence[str]) -> None:
+    """Each as a paragraph."""
+    for sentence in sentences:
+        print("\n" + textwrap.fill(one_line(sentence), 80, break_long_words=False, break_on_hyphens=False))

@@ -73,6 +73,10 @@ class Device(ABC):
     def to_pcs(self, values: Floats) -> Floats:
         """The colours of values, in the connection space."""
 
+    def appearance(self, values: Floats) -> Floats:
+        """The colours of values under D65, for an eye that is adapted to the device's white."""
+        return self.to_lab(values)
+
     @property
     def _to_pcs_matrix(self) -> Floats:
         return bradford(D65, D50)

@@ -23,7 +23,8 @@ def built_in_devices() -> dict[str, tuple[str, str]]:
     return {**{name: (space[0], "published") for name, space in SPACES.items()}, **SYSTEMS}
 
 
-def _built_in(name: str) -> Device | None:
+def built_in_device(name: str) -> Device | None:
+    """The device called `name` in any letter case, if there is one."""
     for space in SPACES:
         if space.lower() == name.lower():
             return ProfiledDevice.open(rgb_space(space), space)
@@ -32,7 +33,7 @@ def _built_in(name: str) -> Device | None:
 
 def _open(device: PathLike) -> Device:
     """A built-in name wins over a file of the same name, which ``./`` reaches."""
-    if isinstance(device, str) and (known := _built_in(device)):
+    if isinstance(device, str) and (known := built_in_device(device)):
         return known
     path = Path(device)
     if not path.suffix and len(path.parts) == 1 and not path.exists():

@@ -12,7 +12,7 @@ from cms_affine.colorimetry import D50
 from cms_affine.devices.device import Device
 from cms_affine.devices.separation import Separation, darkest_neutral
 from cms_affine.icc import engine
-from cms_affine.icc.header import IccFile
+from cms_affine.icc.header import DEVICE_KINDS, IccFile
 from cms_affine.triangle.curved import CurvedSolid
 
 #: The limit for a CMYK profile that has no separation tables to show one.
@@ -23,7 +23,7 @@ _NEEDED = "an RGB or CMYK profile of a display, a printer or a working space is 
 
 def check_usable(file: IccFile) -> None:
     """Refuse a profile that does not describe a colour device, saying what it is."""
-    if file.kind not in ("prtr", "mntr", "scnr", "spac"):
+    if file.kind not in DEVICE_KINDS:
         raise InputError(f"{file.name}: this is {file.what}, not a device's profile; {_NEEDED}")
     if file.space not in ("RGB", "CMYK"):
         inks = file.space.removesuffix("CLR").removeprefix("MCH")
@@ -48,7 +48,7 @@ class ProfiledDevice(Device):
     def open(cls, file: IccFile, name: str | None = None) -> "ProfiledDevice":
         """The device that `file` describes, called by its description unless it is given a `name`."""
         check_usable(file)
-        device = cls(one_line(name or engine.description(file)), file.space, file)
+        device = cls(one_line(name or file.description), file.space, file)
         device.to_pcs(np.zeros(device.channels))  # LittleCMS refuses a damaged table here, before any work
         return device
 

@@ -63,6 +63,10 @@ class System(Device):
     def to_lab(self, values: Floats) -> Floats:
         return self.cube_to_lab(cmyn_to_olv(values) if self.space == "CMYK" else values)
 
+    def appearance(self, values: Floats) -> Floats:
+        lab = self.to_lab(values)
+        return lab - self.solid.tint(lab[..., 0])
+
     def to_pcs(self, values: Floats) -> Floats:
         return self.lab_to_pcs(self.to_lab(values))
 

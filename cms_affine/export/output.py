@@ -13,6 +13,7 @@ from cms_affine.export.grids import colour_tag
 from cms_affine.export.settings import grid_points, make_label
 from cms_affine.icc import engine, tags
 from cms_affine.icc.container import Label, Profile, assemble
+from cms_affine.icc.header import IccFile, parse
 from cms_affine.mapping.core import Mapping
 
 _WAY_BACK_POINTS = {3: 25, 4: 13}
@@ -45,6 +46,11 @@ def plain_profile(device: Device, points: int = 33, label: Label | None = None) 
     content = colorimetric_tags(device, points, "Lab", label.version)
     back, forth = black_scaled_tags(device, points) if label.version == 4 else (content["A2B1"], content["B2A1"])
     return _finish(device, "Lab", label, content | {"A2B0": back, "A2B2": back, "B2A0": forth, "B2A2": forth})
+
+
+def own_profile(device: Device) -> IccFile:
+    """The profile that tags the device's pictures: the one that it came with, or its plain one."""
+    return device.profile or parse(plain_profile(device).data, device.name)
 
 
 def _encoding(mapping: Mapping, pcs: str | None) -> str:

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cms_affine.base.arrays import Floats, lattice
-from cms_affine.base.errors import InputError, one_line
+from cms_affine.base.errors import InputError
 from cms_affine.icc import tags
 from cms_affine.icc.container import Label, assemble
 from cms_affine.icc.header import CHANNELS, IccFile, parse
@@ -61,7 +61,7 @@ def _run(pixels: NDArray[Any], first: IccFile, second: IccFile | None, intent: i
         return np.empty(shape, pixels.dtype)
     try:
         result = cms_transform(
-            np.ascontiguousarray(pixels).reshape(1, -1, pixels.shape[-1]),
+            np.ascontiguousarray(pixels).reshape((1, -1) if first.space == "GRAY" else (1, -1, pixels.shape[-1])),
             first.data,
             last.data,
             colorspace=first.space.lower(),
@@ -86,6 +86,11 @@ def transform(
     return result / 100 if result.shape[-1] == 4 else result
 
 
+def convert_pixels(pixels: NDArray[Any], first: IccFile, second: IccFile) -> NDArray[Any]:
+    """Integer pixels from one profile to another, colorimetrically with black point compensation."""
+    return _run(pixels, first, second, RELATIVE, _EXACT | _BLACK_POINT)
+
+
 def _link_flags(link: IccFile) -> int:
     """Flags under which integer pixels get a link's own values.
 
@@ -94,6 +99,11 @@ def _link_flags(link: IccFile) -> int:
     """
     points = link.plain_grid("A2B0")
     return _EXACT if points is None else points << 16 | _FORCE_GRID | _NO_WHITE_FIXUP
+
+
+def link_pixels(pixels: NDArray[Any], link: IccFile) -> NDArray[Any]:
+    """16-bit pixels through a link."""
+    return _run(pixels, link, None, PERCEPTUAL, _link_flags(link))
 
 
 def image_transform(link: IccFile) -> "ImageCmsTransform":
@@ -110,14 +120,3 @@ def image_transform(link: IccFile) -> "ImageCmsTransform":
         )
     except ImageCms.PyCMSError as error:
         raise _refusal(link) from error
-
-
-def description(file: IccFile) -> str:
-    """A profile's own name, on one line; its file's name if it has none."""
-    from PIL import ImageCms
-
-    try:
-        text = ImageCms.getProfileDescription(BytesIO(file.data))
-    except ImageCms.PyCMSError:
-        text = ""
-    return one_line(text)[:200] or file.name

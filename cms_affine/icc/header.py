@@ -17,6 +17,7 @@ KINDS = {
     "scnr": "an input profile",
     "spac": "a colour-space profile",
 }
+DEVICE_KINDS = ("prtr", "mntr", "scnr", "spac")
 
 _TAG_LIMIT = 100  # LittleCMS opens no profile with more
 
@@ -56,6 +57,17 @@ class IccFile:
         """Whether LittleCMS reads it as three curves and a matrix. A table, if there is one, wins."""
         return self.space == "RGB" and "rXYZ" in self.spans and not {"A2B0", "A2B1", "D2B0", "D2B1"} & set(self.spans)
 
+    @property
+    def description(self) -> str:
+        """The profile's own name, on one line; its file's name if it has none."""
+        return _text(self.tag("desc"))[0][:200] or self.name
+
+    @property
+    def first_in_sequence(self) -> str | None:
+        """The name that a link records for its source: the second text of the first record in ``pseq``."""
+        rest = self.tag("pseq")[32:]
+        return _text(rest[_text(rest)[1] :])[0] or None
+
     def tag(self, name: str) -> bytes:
         """A tag's bytes; empty if there is none."""
         offset, size = self.spans.get(name, (0, 0))
@@ -78,6 +90,25 @@ class IccFile:
 
 def _signature(code: bytes) -> str:
     return one_line(code.decode("latin-1"))
+
+
+def _text(tag: bytes) -> tuple[str, int]:
+    """The text that an embedded ``desc`` or ``mluc`` starts with, and that tag's size."""
+    first = int.from_bytes(tag[8:12])
+    if tag[:4] == b"desc":
+        start = 12 + first + 8
+        wide = tag[start : start + 2 * int.from_bytes(tag[start - 4 : start])]
+        plain = tag[12 : 12 + first].decode("latin-1")
+        text = wide.decode("utf-16-be", "replace")
+        # Some programs put ASCII or the wrong byte order into the Unicode copy.
+        sound = wide[-2:] == b"\0\0" and ("?" in plain or any(letter.isascii() for letter in text[:-1]))
+        return one_line(text if sound else plain), start + len(wide) + 70
+    if tag[:4] != b"mluc" or not first:
+        return "", 16
+    records = [tag[at : at + 12] for at in range(16, min(16 + 12 * first, len(tag), 4096), 12)] or [b""]
+    record = next((record for record in records if record[:2] == b"en"), records[0])
+    size, start = int.from_bytes(record[4:8]), int.from_bytes(record[8:])
+    return one_line(tag[start : start + size].decode("utf-16-be", "replace")), start + size
 
 
 def is_profile(data: bytes) -> bool:

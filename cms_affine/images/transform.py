@@ -9,7 +9,7 @@ from PIL import Image, ImageCms
 from cms_affine.base.errors import InputError
 from cms_affine.devices.loading import DeviceLike
 from cms_affine.export.link import device_link
-from cms_affine.export.output import plain_profile
+from cms_affine.export.output import own_profile
 from cms_affine.icc import engine
 from cms_affine.icc.header import IccFile, parse
 from cms_affine.mapping.core import Mapping
@@ -74,4 +74,4 @@ def build_transform(source: DeviceLike, target: DeviceLike, *, grid: int | None 
     """A transform of 8-bit Pillow images from `source` to `target`. `options` are those of `Mapping`."""
     mapping = Mapping(source, target, **options)
     link = parse(device_link(mapping, grid=grid).data, mapping._title)
-    return Transform(link, (mapping.target.profile or plain_profile(mapping.target)).data)
+    return Transform(link, own_profile(mapping.target).data)

@@ -13,6 +13,7 @@ from cms_affine.colorimetry import turn, wrap
 from cms_affine.devices.coordinates import elementary_to_nch
 from cms_affine.devices.device import Device
 from cms_affine.devices.loading import DeviceLike, load_device
+from cms_affine.devices.profiled import ProfiledDevice
 from cms_affine.devices.system import System
 from cms_affine.mapping.black_plate import reseparate
 from cms_affine.mapping.hues import YellowBend, perceived_hue
@@ -67,6 +68,18 @@ class Mapping:
     @property
     def _title(self) -> str:
         return f"{self.source.name} to {self.target.name}, {self.preset}, {self.hue} hue"
+
+    @property
+    def _choices(self) -> dict[str, str]:
+        """The rules in force, by the names of their options."""
+        choices = {"hue": self.hue}
+        for device in (self.source, self.target):
+            if isinstance(device, System):
+                choices["rim"] = device.rim
+        if isinstance(self.target, ProfiledDevice) and self.target.space == "CMYK":
+            kept = self.source.space == "CMYK" and self._black is None
+            choices["black"] = "the source's" if kept else self.target.generation
+        return choices
 
     @property
     def _is_plain(self) -> bool:

@@ -1,0 +1,97 @@
+"""The methods under comparison, each as a profile that LittleCMS runs."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from cms_affine.base.arrays import Floats, lattice
+from cms_affine.base.choices import PRESETS
+from cms_affine.base.errors import InputError
+from cms_affine.base.files import PathLike
+from cms_affine.export.arrival import tagged_as
+from cms_affine.export.link import device_link
+from cms_affine.export.output import own_profile
+from cms_affine.icc import engine, header
+from cms_affine.icc.header import IccFile
+from cms_affine.mapping.core import Mapping
+
+#: Name: the intent, and whether black point compensation is on.
+_INTENTS = {
+    "perceptual": (engine.PERCEPTUAL, False),
+    "saturation": (engine.SATURATION, False),
+    "relative": (engine.RELATIVE, False),
+    "relative-bpc": (engine.RELATIVE, True),
+    "absolute": (engine.ABSOLUTE, False),
+}
+_VENDORS = ("perceptual", "saturation")
+_OUR_TITLE = re.compile(rf", ({'|'.join(PRESETS)}), \w+ hue")
+_MOST_FILES = 12  # more would not fit a report
+
+
+@dataclass(frozen=True)
+class Method:
+    """`kind` is "preset", "intent" or "file". `same_as` names an earlier intent that gives the same values."""
+
+    name: str
+    kind: str
+    first: IccFile
+    second: IccFile | None = None
+    intent: int = engine.PERCEPTUAL
+    bpc: bool = False
+    same_as: str | None = None
+
+    def __call__(self, values: Floats) -> Floats:
+        """The target's values for the source's."""
+        return np.clip(engine.transform(values, self.first, self.second, self.intent, bpc=self.bpc), 0, 1)
+
+
+def preset(mapping: Mapping, grid: int | None) -> Method:
+    """One of ours, by the link that we would write."""
+    return Method(mapping.preset, "preset", header.parse(device_link(mapping, grid=grid).data, mapping.preset))
+
+
+def intents(mapping: Mapping) -> tuple[list[Method], list[str]]:
+    """The target's standard intents, and what a reader must know about them."""
+    source, target = own_profile(mapping.source), own_profile(mapping.target)
+    names, notes = list(_INTENTS), []
+    if mapping.target.profile is None:
+        notes.append(f"{mapping.target.name} has no vendor's perceptual table; its intents are colorimetric clipping.")
+    elif _OUR_TITLE.search(target.description):
+        notes.append("The target's perceptual and saturation tables hold our own mapping, so they are left out.")
+    if notes:
+        names = [name for name in names if name not in _VENDORS]
+    values = lattice(9, mapping.source.channels)
+    found: dict[str, Method] = {}
+    for name in sorted(names, key=_VENDORS.__contains__):  # a copy is named after the colorimetric original
+        method = Method(name, "intent", source, target, *_INTENTS[name])
+        twin = next((other for other in found if np.abs(found[other](values) - method(values)).max() < 5e-4), None)
+        found[name] = replace(method, same_as=twin)
+        if twin:
+            notes.append(f"{name} is the same table as {twin} here: both give the same values.")
+    return [found[name] for name in names], notes
+
+
+def files(paths: Sequence[PathLike], mapping: Mapping) -> list[Method]:
+    """Other links and output profiles, each named by its file name, or by its path if that is taken."""
+    if len(paths) > _MOST_FILES:
+        raise InputError(f"{len(paths)} files to compare against are past the limit of {_MOST_FILES}")
+    source, target, found = mapping.source, mapping.target, []
+    names = [*PRESETS, *_INTENTS, *(Path(path).name for path in dict.fromkeys(map(Path, paths)))]
+    for path in dict.fromkeys(map(Path, paths)):
+        file = header.read(path)
+        name = path.name if names.count(path.name) == 1 else f"{path.parent}/{path.name}"
+        if file.kind == "link":
+            made, method = (file.space, file.pcs), Method(name, "file", file)
+        elif file.kind in header.DEVICE_KINDS:
+            made, method = (source.space, file.space), Method(name, "file", tagged_as(source), file)
+        else:
+            raise InputError(f"{path}: this is {file.what}; compare against a device link or an output profile")
+        if made != (source.space, target.space):
+            pair = f"{source.space} to {target.space}"
+            raise InputError(f"{path}: converts {' to '.join(made)}, but the devices are {pair}; give a file for them")
+        method(np.zeros(source.channels))
+        found.append(method)
+    return found

@@ -1,0 +1,101 @@
+"""The comparison's plots, as matplotlib figures."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from cms_affine.base.arrays import Floats
+from cms_affine.base.errors import one_line
+from cms_affine.colorimetry import lch_to_lab
+from cms_affine.devices.device import Device
+from cms_affine.quality.measures import VIVID
+from cms_affine.quality.series import chroma, hue_shift, step_sizes
+from cms_affine.quality.trial import SERIES, Trial, outline, triangle
+
+#: Line colours for O Y L C V M, dark enough to read on white.
+HUE_COLOURS = ("#d62f27", "#c9a400", "#2a9a45", "#0f9fb5", "#3448c5", "#c233a8")
+ELEMENTARY_COLOURS = {"red": "#d62f27", "yellow": "#c9a400", "green": "#2a9a45", "blue": "#2b6fd0"}
+
+
+def literal(text: str) -> str:
+    """Text that matplotlib will not read as a formula."""
+    return one_line(text).replace("$", r"\$")
+
+
+def dress(axes: Axes, title: str, across: str = "", up: str = "") -> None:
+    axes.set_title(literal(title), loc="left", fontsize=10, y=1.0)
+    axes.set_xlabel(across, fontsize=9)
+    axes.set_ylabel(up, fontsize=9)
+    axes.tick_params(labelsize=8, length=2)
+    axes.spines[["top", "right"]].set_visible(False)
+
+
+def gamuts(source: Device, target: Device) -> Figure:
+    """Both rims seen from above, with the elementary hues."""
+    figure = Figure((5.2, 5.4), layout="constrained")
+    axes, hues, reach = figure.subplots(), np.linspace(0, 360, 721), 0.0
+    for device, role, style in ((source, "Source", "--"), (target, "Target", "-")):
+        light, rim = device.solid.rim(hues)
+        _, a, b = lch_to_lab(np.column_stack([light, rim, hues])).T
+        axes.plot(a, b, style, color="#222", linewidth=1.3, label=f"{role}: {literal(device.name[:48])}")
+        axes.fill(a, b, color="#222", alpha=0.05)
+        reach = max(reach, 0.85 * rim.max())
+    for (name, colour), hue in zip(ELEMENTARY_COLOURS.items(), target.elementary, strict=True):
+        _, a, b = lch_to_lab(np.array([0, reach, hue]))
+        axes.plot([0, a], [0, b], color=colour)
+        axes.text(1.05 * a, 1.05 * b, f"{name} {hue:.0f}°", color=colour, ha="center", va="bottom" if b > 0 else "top")
+    axes.set_aspect("equal")
+    axes.margins(0.12)
+    dress(axes, "", "a*", "b*")
+    figure.legend(loc="outside upper left", frameon=False, fontsize=9)
+    return figure
+
+
+def planes(trials: list[Trial], hue: float) -> Figure:
+    """One hue's plane for each method, with both gamuts and an arrow for each step."""
+    source, target = trials[0].source, trials[0].target
+    columns, cube = min(len(trials), 4), triangle(source, hue)
+    rows = -(-len(trials) // columns)
+    figure = Figure((3 * columns, 3.2 * rows), layout="constrained")
+    for index, trial in enumerate(trials):
+        axes = figure.add_subplot(rows, columns, index + 1)
+        axes.plot(*outline(source, hue).T, "--", color="#777", linewidth=1)
+        axes.fill(*outline(target, hue).T, facecolor="#e9edf2", edgecolor="#222", linewidth=1)
+        before, after = trial.arrows(cube)
+        axes.quiver(*before.T, *(after - before).T, angles="xy", scale_units="xy", scale=1, width=0.006, color="#555")
+        axes.scatter(after[:, 0], after[:, 1], c=trial.proof(cube), edgecolors="#222", linewidths=0.5, zorder=3)
+        axes.set_ylim(-3, 103)
+        dress(axes, trial.method.name, f"Chroma at hue {hue:.0f}°", "Lightness")
+    return figure
+
+
+def draw_series(axes: Axes, rows: Floats, first_step: float = 0) -> None:
+    """Lines for the series of `SERIES`: solid from white, dashed from black, and black for the greys."""
+    styles = [(colour, line) for line in ("-", "--") for colour in HUE_COLOURS] + [("#111", "-")]
+    for row, (colour, line) in zip(rows, styles, strict=False):
+        axes.plot(np.arange(len(row)) + first_step, row, line, color=colour, linewidth=1)
+
+
+def _curves(trial: Trial) -> dict[str, Floats]:
+    before, after, values = trial.seen(SERIES), trial.printed(SERIES), trial.values(SERIES)
+    inked = trial.target.space == "CMYK"
+    return {
+        "Step size, ΔE76": step_sizes(after),
+        "Hue shift, °": np.where(chroma(before) > VIVID, hue_shift(before, after), np.nan),
+        "Total ink, %" if inked else "Ink as 100 − RGB, summed, %": 100
+        * (values if inked else 1 - values).sum(axis=-1),
+    }
+
+
+def steps(trials: list[Trial]) -> dict[str, Figure]:
+    """For each method, step size, hue shift and ink along the 16-step series. All share their scales."""
+    curves, figures = {trial.method.name: _curves(trial) for trial in trials}, {}
+    for name, own in curves.items():
+        figure = figures[name] = Figure((3.4, 4.6))
+        figure.subplots_adjust(0.12, 0.09, 0.98, 0.95, hspace=0.45)
+        for axes, (title, rows) in zip(figure.subplots(3), own.items(), strict=True):
+            draw_series(axes, rows, 17 - rows.shape[1])
+            every = np.nan_to_num([other[title] for other in curves.values()])
+            axes.set(xlim=(1, 16), xticks=[1, 6, 11, 16], ylim=(1.05 * every.min(initial=0), 1.05 * every.max() + 0.5))
+            dress(axes, title, "Step" if title == list(own)[-1] else "")
+    return figures

@@ -1,0 +1,39 @@
+"""Pages in headless Chromium."""
+
+import html
+import json
+import os
+import re
+
+from oracles import run
+
+_FLAGS = "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking --disable-sync"
+
+
+def evaluate(page, script, width=1200):
+    """What the JavaScript function body `script` returns, with the loaded page's `window` and `document` in scope."""
+    frame = page.with_name("frame.html")
+    frame.write_text(
+        f'<meta charset="utf-8"><pre></pre><iframe style="width:{width}px;height:800px"'
+        f' srcdoc="{html.escape(page.read_text("utf-8"))}"></iframe><script>onload = () => '
+        f'document.body.textContent = "RESULT" + JSON.stringify(((window, document) => {{ {script} }})'
+        '(frames[0], frames[0].document)) + "END"</script>',
+        "utf-8",
+    )
+    flags = [*_FLAGS.split(), "--disable-component-update", f"--user-data-dir={page.parent / 'chromium'}"]
+    flags += ["--no-sandbox"] if os.geteuid() == 0 else []  # Chromium has no sandbox for root
+    dom = run("chromium", *flags, "--dump-dom", frame.as_uri(), timeout=120)
+    return json.loads(html.unescape(re.search(r"<body>RESULT(.*)END", dom, re.S)[1]))
+
+
+def check_sound(page):
+    """It fits a phone, all its pictures load, and nothing comes from outside the file."""
+    found = evaluate(
+        page,
+        """const root = document.documentElement;
+        return [root.scrollWidth - root.clientWidth, [...document.images].filter(i => !i.naturalWidth).length,
+                window.performance.getEntriesByType("resource").length, window.marked || false]""",
+        375,
+    )
+    assert found == [0, 0, 0, False]
+    assert not re.search(r"""(src|href)="(?!data:)|url\((?!data:|#)""", page.read_text("utf-8"))
