@@ -12,8 +12,10 @@ if TYPE_CHECKING:
     from cms_affine.devices.coordinates import convert
     from cms_affine.export.abstract import abstract_profile
     from cms_affine.export.link import device_link
+    from cms_affine.export.lut import write_lut
     from cms_affine.export.output import output_profile
     from cms_affine.icc.container import Profile
+    from cms_affine.images.batch import convert_images
     from cms_affine.images.transform import build_transform
     from cms_affine.mapping.core import Mapping
     from cms_affine.quality.comparison import compare
@@ -28,12 +30,16 @@ __all__ = [
     "build_transform",
     "compare",
     "convert",
+    "convert_images",
     "device_link",
     "output_profile",
     "verify",
+    "write_lut",
 ]
 
 _HOMES = {
+    "write_lut": "export.lut",
+    "convert_images": "images.batch",
     "compare": "quality.comparison",
     "InputError": "base.errors",
     "Mapping": "mapping.core",

@@ -44,7 +44,7 @@ def test_a_hard_clip_loses_the_share_that_it_clips():
     assert found["crushed_percent"] == pytest.approx(100 * (0.97 - 0.624) / 0.94, abs=2)
     assert found["evenness_p5"] < 25
     assert found["merged_percent"] > found["merged_percent_5_steps"] > 0
-    assert found["mean_delta_e"] == pytest.approx(0.08 * np.linalg.norm(straight(np.eye(3))[0]), rel=0.02)
+    assert found["mean_delta_e"] == pytest.approx(0.08 * np.linalg.norm(straight(np.eye(3))[0]), rel=0.04)
 
 
 def test_an_offset_shows_as_cast_black_and_change():

@@ -4,6 +4,9 @@ RIM_RULES = ("angle", "table", "linear")
 HUE_RULES = ("constant", "device", "elementary", "perceived")
 PRESETS = ("affine", "graphics", "photo")
 GENERATIONS = ("light", "medium", "heavy", "k-only")
+GAMUTS = ("device", "image")
+DEPTHS = ("8", "16", "float")
+FORMATS = ("tiff", "png", "jpeg")
 COORDINATES = (
     "olv",
     "cmy",

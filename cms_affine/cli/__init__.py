@@ -1,46 +1,40 @@
 """The command line: parses, calls, prints. Commands import what they need when they run, so ``--help`` is quick."""
 
+import gc
 import os
 import signal
 import sys
-from typing import Annotated
 
-import typer
+import click
 
 from cms_affine import __version__
 from cms_affine.base.errors import InputError, one_line
 from cms_affine.cli import building, checking, colours, comparing, pictures
 from cms_affine.cli.output import reporting
 
-app = typer.Typer(add_completion=False, rich_markup_mode=None, context_settings={"help_option_names": ["-h", "--help"]})
-app.command()(colours.systems)
-app.command(context_settings={"ignore_unknown_options": True})(colours.convert)  # so that -30.6 is a number
-for _command in (
-    building.link,
-    building.profile,
-    building.abstract,
-    pictures.apply,
-    checking.verify,
-    comparing.compare,
-):
-    app.command()(_command)
 
-
-@app.callback(invoke_without_command=True)
-def _root(
-    context: typer.Context, version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False
-) -> None:
+@click.group(
+    commands=[
+        *(colours.systems, colours.convert, building.link, building.profile, building.abstract, building.lut),
+        *(building.install, pictures.apply, checking.verify, comparing.compare),
+    ],
+    invoke_without_command=True,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+@click.version_option(__version__, message="%(prog)s %(version)s")
+@click.pass_context
+def app(context: click.Context) -> None:
     """Carry colour from one device to another without clipping it (DIN 33872).
 
-    A device is a built-in name in any letter case, an ICC profile or a TOML file of eight colours.
+    A device is a built-in name in any letter case, an ICC profile, a measurement file or a TOML file of eight colours.
 
     \b
-    cms-affine link TLS00 ORS18 -o tls00-ors18.icc
-    cms-affine apply photo.png --from TLS00 --to ORS18 -o printed.png
+    cms-affine link sRGB FOGRA39 -o srgb-fogra39.icc
+    cms-affine apply photo.jpg --to press.icc --preset photo -o photo.tif
+    cms-affine compare sRGB press.icc --image photo.jpg -o report.html
     """
-    if version or context.invoked_subcommand is None:
-        print(f"cms-affine {__version__}" if version else context.get_help())
-        raise typer.Exit
+    if context.invoked_subcommand is None:
+        print(context.get_help())
 
 
 def run(arguments: list[str]) -> int:
@@ -50,9 +44,9 @@ def run(arguments: list[str]) -> int:
             return int(app(arguments, prog_name="cms-affine", standalone_mode=False) or 0)
     except InputError as error:
         message = str(error)
-    except typer.TyperException as error:
+    except click.ClickException as error:
         message = f"{error.format_message().rstrip('.')}; see --help"
-    except (KeyboardInterrupt, typer.Abort):
+    except (KeyboardInterrupt, click.Abort):
         return 130
     except MemoryError:
         message = "out of memory; close other programs, or use a smaller image or grid"
@@ -68,4 +62,7 @@ def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # our matrices are 3 by 3: more threads only spin
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="replace")
-    sys.exit(run(sys.argv[1:]))
+    gc.set_threshold(100_000)  # imports make many objects and no garbage
+    status = run(sys.argv[1:])
+    gc.freeze()  # nor is there need to search them again on the way out
+    sys.exit(status)

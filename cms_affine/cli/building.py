@@ -1,15 +1,15 @@
-"""``link``, ``profile`` and ``abstract``."""
+"""``link``, ``profile``, ``abstract``, ``lut`` and ``install``."""
 
 from collections.abc import Callable
 from pathlib import Path
-from typing import Annotated
+from typing import Any
 
-from typer import Option
+import click
 
 import cms_affine
 from cms_affine.base.errors import one_line
 from cms_affine.base.files import check_output
-from cms_affine.cli.options import Options, Output, Source, Target, with_label, with_mapping
+from cms_affine.cli import options as takes
 
 
 def _build(
@@ -17,12 +17,13 @@ def _build(
     source: str,
     target: str,
     output: Path,
-    options: Options,
-    settings: Options,
+    options: dict[str, Any],
+    **settings: Any,
 ) -> None:
     from cms_affine.quality.verification import check_build
 
     check_output(output, (source, target))
+    settings |= takes.take(options, *takes.LABEL)
     mapping = cms_affine.Mapping(source, target, **options)
     built = make(mapping, **settings)
     report = check_build(built, mapping)
@@ -34,35 +35,65 @@ def _build(
         print(f"Largest total ink: {report.ink:.1f} %" + (f" (limit {limit:g} %)" if limit else ""))
 
 
-@with_label
-@with_mapping
-def link(source: Source, target: Target, output: Output, options: Options, settings: Options) -> None:
+@click.command()
+@takes.devices
+@takes.output
+@takes.mapping
+@takes.label
+def link(source: str, target: str, output: Path, **options: Any) -> None:
     """Write a device link."""
-    _build(cms_affine.device_link, source, target, output, options, settings)
+    _build(cms_affine.device_link, source, target, output, options)
 
 
-@with_label
-@with_mapping
-def profile(
-    source: Source,
-    target: Target,
-    output: Output,
-    options: Options,
-    settings: Options,
-    pcs: Annotated[
-        str | None, Option(metavar="xyz|lab", help="The connection space.  [default: xyz, if the source allows]")
-    ] = None,
-) -> None:
+@click.command()
+@takes.devices
+@takes.output
+@takes.mapping
+@takes.label
+@takes.word("--pcs", ("xyz", "lab"), "The connection space.  [default: xyz, if the source allows]")
+def profile(source: str, target: str, output: Path, pcs: str | None, **options: Any) -> None:
     """Write an output profile for editors.
 
     Its perceptual table holds the mapping and its colorimetric tables are the target's. The same device twice gives
     that device's plain profile.
     """
-    _build(cms_affine.output_profile, source, target, output, options, {**settings, "pcs": pcs})
+    _build(cms_affine.output_profile, source, target, output, options, pcs=pcs)
 
 
-@with_label
-@with_mapping
-def abstract(source: Source, target: Target, output: Output, options: Options, settings: Options) -> None:
+@click.command()
+@takes.devices
+@takes.output
+@takes.mapping
+@takes.label
+def abstract(source: str, target: str, output: Path, **options: Any) -> None:
     """Write an abstract profile, CIELAB to CIELAB."""
-    _build(cms_affine.abstract_profile, source, target, output, options, settings)
+    _build(cms_affine.abstract_profile, source, target, output, options)
+
+
+@click.command()
+@takes.devices
+@takes.output
+@takes.mapping
+@click.option("--grid", type=int, metavar="N", help="Points per axis.  [default: 33; 64 for Hald]")
+@takes.proof
+@takes.description
+def lut(source: str, target: str, output: Path, **options: Any) -> None:
+    """Write a .cube file or a Hald .png.
+
+    For a CMYK target it holds the soft proof.
+    """
+    check_output(output, (source, target))
+    settings = takes.take(options, "grid", "proof", "description")
+    mapping = cms_affine.Mapping(source, target, **options)
+    cms_affine.write_lut(mapping, output, **settings)
+    print(one_line(f"{output}: {mapping._title}"))
+
+
+@click.command()
+@click.argument("file", metavar="PROFILE", type=takes.PATH)
+@takes.flag("--force", "Replace another profile of the same name.")
+def install(file: Path, force: bool) -> None:
+    """Copy a profile to the user's profile folder."""
+    from cms_affine.icc import installing
+
+    print(one_line(installing.install(file, force)))

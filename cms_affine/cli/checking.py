@@ -2,35 +2,34 @@
 
 from dataclasses import asdict
 from pathlib import Path
-from typing import Annotated
+from typing import Any
 
-from typer import Argument, Exit, Option
+import click
 
 import cms_affine
-from cms_affine.cli.options import Json, Options, Source, Target, with_mapping
+from cms_affine.cli import options as takes
 from cms_affine.cli.output import number, print_json, print_table
 
 
-@with_mapping
+@click.command()
+@click.argument("file", type=takes.PATH)
+@takes.devices
+@takes.mapping
+@click.option("--max-mean", type=float, metavar="ΔE", help="The largest mean error that passes.")
+@click.option("--max-worst", type=float, metavar="ΔE", help="The largest single error that passes.")
+@takes.json
 def verify(
-    file: Annotated[Path, Argument(metavar="FILE", help="A link, output or abstract profile.", show_default=False)],
-    source: Source,
-    target: Target,
-    options: Options,
-    max_mean: Annotated[float | None, Option(metavar="ΔE", help="The largest mean error that passes.")] = None,
-    max_worst: Annotated[float | None, Option(metavar="ΔE", help="The largest single error that passes.")] = None,
-    json: Json = False,
+    file: Path, source: str, target: str, max_mean: float | None, max_worst: float | None, json: bool, **options: Any
 ) -> None:
     """Check a file against the exact mapping.
 
     Give the mapping options that the file was built with. Exits with 1 if it is past a tolerance.
     """
-    from cms_affine.devices.loading import load_device
-    from cms_affine.devices.system import System
+    from cms_affine.devices.loading import load_target
     from cms_affine.icc import header
 
-    opened, device = header.read(file), load_device(target)
-    options["cmyk"] |= isinstance(device, System) and (opened.pcs if opened.kind == "link" else opened.space) == "CMYK"
+    opened = header.read(file)
+    device = load_target(target, opened.pcs if opened.kind == "link" else opened.space)
     mapping = cms_affine.Mapping(source, device, **options)
     result = cms_affine.verify(file, mapping, max_mean=max_mean, max_worst=max_worst)
     if json:
@@ -45,4 +44,4 @@ def verify(
         failure = f"FAILED: the file does not hold {mapping._title}; check the devices and options, or build it again"
         print(f"Passed on {result.samples} colours." if result.passed else failure)
     if not result.passed:
-        raise Exit(1)
+        raise click.exceptions.Exit(1)

@@ -1,22 +1,23 @@
 """``systems`` and ``convert``."""
 
-from typing import Annotated, Any
+from typing import Any
 
-from typer import Argument, Option
+import click
 
 import cms_affine
 from cms_affine.base.choices import COORDINATES
 from cms_affine.base.errors import InputError
 from cms_affine.base.text import parse_number
-from cms_affine.cli.options import Json, Options, with_mapping
+from cms_affine.cli import options as takes
 from cms_affine.cli.output import number, print_json, print_table
 
 _IN_UNITS = ("lab", "lab_adapted", "lch", "hue_standard", "hue_elementary")
 
 
-def systems(
-    device: Annotated[str | None, Argument(metavar="[DEVICE]", help="The device to show.")] = None, json: Json = False
-) -> None:
+@click.command()
+@click.argument("device", required=False)
+@takes.json
+def systems(device: str | None, json: bool) -> None:
     """List the built-in devices, or show one."""
     from cms_affine.devices.loading import built_in_devices, load_device
     from cms_affine.triangle.hexagon import LETTERS, label
@@ -42,7 +43,7 @@ def systems(
     print_table([["", "L*", "a*", "b*", "chroma", "hue"], *lines[:6], lines[6][:4], lines[7][:4]])
 
 
-def _typed_colour(given: str, words: list[str]) -> list[float | str]:
+def _typed_colour(given: str, words: tuple[str, ...]) -> list[float | str]:
     colour: list[float | str] = []
     for index, word in enumerate(words):
         value = word if (given.lower(), index) == ("ncu", 2) else parse_number(word)
@@ -69,15 +70,14 @@ def _print_colour(colour: dict[str, Any]) -> None:
     print_table(rows)
 
 
-@with_mapping
-def convert(
-    device: Annotated[str, Argument(metavar="DEVICE", show_default=False)],
-    values: Annotated[list[str], Argument(metavar="VALUES...", help="The colour's numbers.", show_default=False)],
-    options: Options,
-    given: Annotated[str, Option("--from", metavar="SET", help=f"One of {', '.join(COORDINATES)}.")] = "olv",
-    to: Annotated[str | None, Option(metavar="TARGET", help="Also map the colour to this device.")] = None,
-    json: Json = False,
-) -> None:
+@click.command(context_settings={"ignore_unknown_options": True})  # so that -30.6 is a number
+@click.argument("device")
+@click.argument("values", nargs=-1, required=True)
+@click.option("--from", "given", default="olv", metavar="SET", help=f"One of {', '.join(COORDINATES)}; olv by default.")
+@click.option("--to", metavar="TARGET", help="Also map the colour to this device.")
+@takes.mapping
+@takes.json
+def convert(device: str, values: tuple[str, ...], given: str, to: str | None, json: bool, **options: Any) -> None:
     """Show a colour in every coordinate set.
 
     \b

@@ -1,14 +1,14 @@
 """``compare``."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Any
 
-from typer import Option
+import click
 
 import cms_affine
 from cms_affine.base.errors import one_line
 from cms_affine.base.files import check_output
-from cms_affine.cli.options import Grid, Json, Options, Report, Source, Target, with_mapping
+from cms_affine.cli import options as takes
 from cms_affine.cli.output import print_json, print_sentences, print_table
 
 _COLUMNS = {
@@ -24,25 +24,29 @@ _COLUMNS = {
 }
 
 
-@with_mapping
+@click.command()
+@takes.devices
+@click.option("--image", type=takes.PATH, metavar="FILE", help="A picture to try every method on.")
+@click.option("--against", type=takes.PATH, multiple=True, metavar="FILE", help="Another link or output profile.")
+@takes.report
+@takes.json
+@takes.mapping
+@takes.grid
 def compare(
-    source: Source,
-    target: Target,
-    options: Options,
-    image: Annotated[Path | None, Option(metavar="FILE", help="A picture to try every method on.")] = None,
-    against: Annotated[
-        list[Path] | None, Option(metavar="FILE", help="Another link or output profile. May be repeated.")
-    ] = None,
-    output: Report = None,
-    grid: Grid = None,
-    json: Json = False,
+    source: str,
+    target: str,
+    image: Path | None,
+    against: tuple[Path, ...],
+    output: Path | None,
+    json: bool,
+    **options: Any,
 ) -> None:
     """Compare our presets with the standard intents."""
     from cms_affine.quality.summary import shown
 
     if output:
-        check_output(output, (source, target, image, *(against or ())))
-    result = cms_affine.compare(source, target, image=image, against=against or (), grid=grid, **options)
+        check_output(output, (source, target, image, *against))
+    result = cms_affine.compare(source, target, image=image, against=against, **options)
     if output:
         result.save(output)
     if json:

@@ -1,27 +1,40 @@
 """``apply``."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Any
 
-from typer import Argument, Option
+import click
 
 import cms_affine
-from cms_affine.base.files import check_output
-from cms_affine.cli.options import Grid, Options, Output, with_mapping
+from cms_affine.base.choices import DEPTHS, FORMATS, GAMUTS
+from cms_affine.base.errors import notices, one_line
+from cms_affine.cli import options as takes
 
 
-@with_mapping
-def apply(
-    image: Annotated[Path, Argument(metavar="IMAGE", show_default=False)],
-    source: Annotated[str, Option("--from", metavar="SOURCE", help="The device that the image is for.")],
-    target: Annotated[str, Option("--to", metavar="TARGET", help="The device to convert it to.")],
-    output: Output,
-    options: Options,
-    grid: Grid = None,
-) -> None:
-    """Convert an image."""
-    from cms_affine.images.pictures import convert_file
+@click.command()
+@click.argument("images", metavar="IMAGE...", type=takes.PATH, nargs=-1, required=True)
+@click.option("--to", "target", metavar="TARGET", required=True, help="The device to convert to.")
+@click.option("--output", "-o", metavar="FILE|FOLDER", required=True, help="Where the results go.")
+@click.option("--from", "source", metavar="SOURCE", help="The source.  [default: the embedded profile, else sRGB]")
+@click.option("--link", metavar="FILE", help="A ready device link to the target.")
+@takes.word("--gamut", GAMUTS, "Map the whole source, or the picture's colours.  [default: image in huge spaces]")
+@takes.word("--depth", DEPTHS, "Bits per channel.  [default: the image's]")
+@takes.word("--format", FORMATS, "The format to write.  [default: by the name, else the image's]")
+@takes.proof
+@takes.mapping
+@takes.grid
+def apply(images: tuple[Path, ...], target: str, output: str, **options: Any) -> None:
+    """Convert image files, or folders of them.
 
-    check_output(output, (image, source, target))
-    convert_file(image, output, cms_affine.build_transform(source, target, grid=grid, **options))
-    print(output)
+    A bad file is reported, the rest finish, and the exit status is 2.
+    """
+    results = cms_affine.convert_images(images, output, target, **options)
+    for result in results:
+        if result.error:
+            notices.error(result.error)
+        else:
+            print(one_line(result.output))
+    if failed := sum(result.error is not None for result in results):
+        if len(results) > 1:
+            notices.error(f"{failed} of {len(results)} images were not converted")
+        raise click.exceptions.Exit(2)

@@ -52,6 +52,16 @@ class Device(ABC):
         """Equal for two devices whose values mean the same colours."""
 
     @property
+    def key(self) -> tuple[object, ...]:
+        """Equal for two devices that give the same files."""
+        return (self.identity, self.name, self.space, self.elementary)
+
+    @property
+    def gamma(self) -> float:
+        """The power that spaces a grid's nodes evenly to the eye: 1, unless the values are close to linear light."""
+        return 1.0
+
+    @property
     @abstractmethod
     def media_white(self) -> Floats:
         """The XYZ of white under D50."""
@@ -89,6 +99,10 @@ class Device(ABC):
 
     def cube_to_lab(self, cube: Floats) -> Floats:
         return self.to_lab(self.separate(cube))
+
+    def walk(self, cube: Floats) -> Floats:
+        """Like `cube_to_lab`, but paced and turned so that the gamut can be measured."""
+        return self.cube_to_lab(cube)
 
     def cube_to_pcs(self, cube: Floats) -> Floats:
         return self.to_pcs(self.separate(cube))

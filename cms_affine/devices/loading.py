@@ -69,3 +69,9 @@ def load_device(
     if isinstance(device, ProfiledDevice) and device.space == "CMYK" and (ink_limit or generation):
         return replace(device, chosen_ink=ink_limit or device.chosen_ink, generation=generation or device.generation)
     return device
+
+
+def load_target(device: DeviceLike, space: str, rim: str | None = None) -> Device:
+    """The target of a file that gives values in `space`. A system has RGB or CMYK, whichever is needed."""
+    loaded = load_device(device, rim=rim)
+    return load_device(loaded, cmyk=isinstance(loaded, System) and space == "CMYK")

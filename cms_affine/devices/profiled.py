@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from cms_affine.base.arrays import Floats, mesh
+from cms_affine.base.arrays import Floats, lattice, mesh
 from cms_affine.base.errors import InputError, one_line
 from cms_affine.colorimetry import D50
 from cms_affine.devices.device import Device
@@ -92,9 +92,24 @@ class ProfiledDevice(Device):
         return Separation(percent, self.generation, under_black)
 
     @cached_property
+    def gamma(self) -> float:
+        greys = lattice(256, 1)
+        if self.space != "RGB" or self.file.kind == "prtr":
+            return 1.0
+        light = np.maximum.accumulate(self.to_pcs(np.tile(greys, 3))[:, 0])
+        middle = float(np.interp((light[0] + light[-1]) / 2, light, greys[:, 0]))
+        return float(np.log2(1 / middle)) if 0.05 < middle < 0.33 else 1.0
+
+    def walk(self, cube: Floats) -> Floats:
+        # A profile may swap two primaries. The gamut is the same, walked the other way round.
+        _, a, b = self.eight_colours[[0, 2, 4]].T
+        order = -1 if np.linalg.det([a, b, np.ones(3)]) < 0 else 1
+        return self.cube_to_lab(cube[..., ::order] ** self.gamma)
+
+    @cached_property
     def solid(self) -> CurvedSolid:
         try:
-            return CurvedSolid(self.cube_to_lab, self.greys_on_black)
+            return CurvedSolid(self.walk, self.greys_on_black)
         except InputError as error:
             raise InputError(f"{self.file.name}: cannot be mapped, as {error}; check the profile") from None
 

@@ -40,10 +40,12 @@ class Arrival:
     def grid(self, points: int, encoding: str) -> tuple[Grid, Floats]:
         """A grid over the connection space, and the source's values at its nodes."""
         if encoding == "XYZ":
-            ramp = lab_to_xyz(self.colours(np.tile(lattice(4081, 1), 3)), D50)
+            ramp = lab_to_xyz(self.colours(np.tile(lattice(4081, 1), 3) ** self.source.gamma), D50)
             primaries = (lab_to_xyz(self.colours(np.eye(3)), D50) - ramp[0]).T
             linear = np.linalg.solve(primaries, (ramp - ramp[0]).T).T
-            return matrix_grid(points, ramp[0], primaries, linear, self.version), lattice(points, 3)
+            return matrix_grid(points, ramp[0], primaries, linear, self.version), lattice(
+                points, 3
+            ) ** self.source.gamma
         grid = lab_grid(points, self.colours(np.zeros(3)))
         cube = in_blocks(lambda pcs: solve(self.colours, pcs, self._seeds(pcs)), grid.nodes, "Finding source colours")
         # The search stops 0.01 short, which would put colour into greys.

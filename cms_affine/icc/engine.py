@@ -86,9 +86,9 @@ def transform(
     return result / 100 if result.shape[-1] == 4 else result
 
 
-def convert_pixels(pixels: NDArray[Any], first: IccFile, second: IccFile) -> NDArray[Any]:
-    """Integer pixels from one profile to another, colorimetrically with black point compensation."""
-    return _run(pixels, first, second, RELATIVE, _EXACT | _BLACK_POINT)
+def convert_pixels(pixels: NDArray[Any], first: IccFile, second: IccFile, *, bpc: bool = True) -> NDArray[Any]:
+    """Integer pixels from one profile to another, colorimetrically."""
+    return _run(pixels, first, second, RELATIVE, _EXACT | _BLACK_POINT * bpc)
 
 
 def _link_flags(link: IccFile) -> int:

@@ -22,10 +22,10 @@ def padded(element: bytes) -> bytes:
     return element + bytes(-len(element) % 4)
 
 
-def _ascii(text: str) -> bytes:
-    """The nearest 7-bit spelling, with its closing zero."""
+def ascii_text(text: str) -> bytes:
+    """The nearest 7-bit spelling."""
     letters = unicodedata.normalize("NFKD", text.replace("©", "(c)").replace("ß", "ss"))
-    return "".join(letter for letter in letters if not unicodedata.combining(letter)).encode("ascii", "replace") + b"\0"
+    return "".join(letter for letter in letters if not unicodedata.combining(letter)).encode("ascii", "replace")
 
 
 def _utf16(text: str) -> bytes:
@@ -41,13 +41,13 @@ def description(text: str, version: int) -> bytes:
     """A ``desc`` tag. Version 2 always gets the Unicode copy, without which LittleCMS 2.19 misreads a ``pseq``."""
     if version == 4:
         return _localized(text)
-    plain, wide = _ascii(text), _utf16(text + "\0")
+    plain, wide = ascii_text(text + "\0"), _utf16(text + "\0")
     return _typed(b"desc", struct.pack(">I", len(plain)), plain, struct.pack(">II", 0, len(wide) // 2), wide, bytes(70))
 
 
 def notice(text: str, version: int) -> bytes:
     """A ``cprt`` tag. Version 2 allows 7-bit text only."""
-    return _localized(text) if version == 4 else _typed(b"text", _ascii(text))
+    return _localized(text) if version == 4 else _typed(b"text", ascii_text(text + "\0"))
 
 
 def sequence(names: Sequence[str], version: int) -> bytes:

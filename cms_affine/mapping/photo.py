@@ -32,7 +32,7 @@ class TrueCore:
 
     def __init__(self, source: Device, target: Solid) -> None:
         self._source, self._target = source.solid, target
-        self._toned = CurvedSolid(lambda cube: lch_to_lab(self._tone(source.solid.to_lch(source.cube_to_lab(cube)))))
+        self._toned = CurvedSolid(lambda cube: lch_to_lab(self._tone(source.solid.to_lch(source.walk(cube)))))
 
     def _tone(self, lch: Floats) -> Floats:
         """Black point compensation: light scaled from the source's range to the target's, at the same hue."""

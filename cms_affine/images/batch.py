@@ -1,0 +1,163 @@
+"""Converting image files: one, or an archive."""
+
+import os
+from collections.abc import Callable, Iterable
+from concurrent.futures import Executor, Future
+from dataclasses import dataclass
+from pathlib import Path
+from threading import Event
+from typing import Any
+
+from cms_affine.base.choices import DEPTHS, FORMATS, GAMUTS
+from cms_affine.base.errors import InputError, choose, notices, one_line
+from cms_affine.base.files import PathLike, check_output, whole_file
+from cms_affine.base.progress import track
+from cms_affine.devices.loading import DeviceLike, load_device, load_target
+from cms_affine.export.settings import grid_points
+from cms_affine.icc import header
+from cms_affine.icc.header import IccFile
+from cms_affine.images.naming import Names, file_format, gather
+from cms_affine.images.pixels import converted
+from cms_affine.images.planning import PagePlan, Planner, Settings
+from cms_affine.images.reading import SUFFIXES, open_image
+from cms_affine.images.writing import write_image
+from cms_affine.mapping.core import Mapping
+
+
+@dataclass(frozen=True)
+class Converted:
+    """What became of the file `input`: it has either an `output` or an `error`."""
+
+    input: Path
+    output: Path | None = None
+    error: str | None = None
+
+
+@dataclass(frozen=True)
+class _Job:
+    """One file's work. It carries its links, so a worker on another machine needs only the two paths."""
+
+    input: Path
+    output: Path
+    kind: str
+    settings: Settings
+    profile: IccFile
+    pages: list[PagePlan]
+
+    def __call__(self) -> bool:
+        """Returns whether floats were clipped."""
+        clipped = Event()
+        with open_image(self.input) as (_, pictures):
+            results = [
+                converted(picture, self.settings.route(picture, plan, self.profile), self.kind, plan.depth, clipped)
+                for picture, plan in zip(pictures, self.pages, strict=True)
+            ]
+            self.output.parent.mkdir(parents=True, exist_ok=True)
+            with whole_file(self.output) as file:
+                write_image(file, self.kind, results)
+        return clipped.is_set()
+
+
+def _ready_link(path: PathLike, chosen: dict[str, Any]) -> IccFile:
+    link = header.read(path)
+    if link.kind != "link" or not {link.space, link.pcs} <= {"RGB", "CMYK"}:
+        what = f"a link from {link.space} to {link.pcs}" if link.kind == "link" else link.what
+        raise InputError(f"{path}: this is {what}; --link takes a device link between RGB and CMYK")
+    if flags := [
+        f"--{name.replace('_', '-')}" for name, value in chosen.items() if value and name not in ("cmyk", "rim")
+    ]:
+        raise InputError(f"{path} already holds its mapping; leave out {' and '.join(flags)}, or --link")
+    return link
+
+
+def _devices(
+    target: DeviceLike, source: DeviceLike | None, link: IccFile | None, options: dict[str, Any]
+) -> dict[str, Any]:
+    """The target and the source, with the options checked against them."""
+    given = None if source is None else load_device(source, rim=options.get("rim"))
+    if link is None:
+        return {"target": Mapping(given or "sRGB", target, **options).target, "source": given}
+    device = load_target(target, link.pcs, options.get("rim"))
+    for end, space, verb in ((device, link.pcs, "gives"), (given, link.space, "takes")):
+        if end and end.space != space:
+            raise InputError(f"{link.name} {verb} {space}, but {end.name} is {end.space}; name the link's own devices")
+    return {"target": device, "source": given}
+
+
+def _outcome(path: Path, output: Path, finish: Callable[[], bool]) -> Converted:
+    try:
+        if finish():
+            notices.warning(f"{path}: holds floats outside 0 to 1, which are clipped; tone-map it first to keep them")
+    except InputError as error:
+        return Converted(path, error=str(error))
+    except (OSError, MemoryError) as error:
+        return Converted(path, error=f"{path}: {one_line(error) if isinstance(error, OSError) else 'out of memory'}")
+    return Converted(path, output)
+
+
+def _run(jobs: list[_Job], executor: Executor | None) -> list[Converted]:
+    futures: list[Future[bool]] = []
+    try:
+        if executor:
+            futures.extend(executor.submit(job) for job in jobs)
+        finishes: list[Callable[[], bool]] = [future.result for future in futures] or [*jobs]
+        pairs = track(list(zip(jobs, finishes, strict=True)), "Converting files")
+        return [_outcome(job.input, job.output, finish) for job, finish in pairs]
+    finally:
+        for future in futures:
+            future.cancel()
+
+
+def convert_images(
+    inputs: PathLike | Iterable[PathLike],
+    output: PathLike,
+    target: DeviceLike,
+    *,
+    source: DeviceLike | None = None,
+    link: PathLike | None = None,
+    gamut: str | None = None,
+    depth: int | str | None = None,
+    format: str | None = None,
+    proof: bool = False,
+    grid: int | None = None,
+    executor: Executor | None = None,
+    **options: Any,
+) -> list[Converted]:
+    """Convert files and folders to `target`. A bad file gets an `error`, and the rest finish.
+
+    `output` is a folder, or a file if there is one input. The other arguments are the options of ``apply``.
+    """
+    paths = [Path(inputs)] if isinstance(inputs, str | os.PathLike) else [Path(path) for path in inputs]
+    gamut, depth = (
+        gamut and choose("the gamut", gamut, GAMUTS),
+        choose("the depth", str(depth), DEPTHS) if depth else None,
+    )
+    format = format and choose("the format", format, FORMATS)
+    grid_points(grid, 3)
+    ready = None if link is None else _ready_link(link, {**options, "gamut": gamut == "image", "grid": grid})
+    devices = _devices(target, source, ready, options)
+    settings = Settings(**devices, link=ready, gamut=gamut, depth=depth, proof=proof, grid=grid, options=options)
+    folder = Path(output)
+    named_folder = folder.is_dir() or os.fspath(output).endswith(("/", os.sep)) or not folder.suffix
+    single = len(paths) == 1 and not paths[0].is_dir() and not named_folder
+    if single:
+        check_output(folder, [*paths, *(file for file in (target, source, link) if isinstance(file, str | Path))])
+        format = file_format(folder, format)
+    elif folder.is_file() or (not named_folder and folder.suffix.lower() in SUFFIXES):
+        raise InputError(f"{output}: this names one file, but a batch needs a folder")
+    if format:
+        settings.check_format(format)
+    places = gather(paths, folder)
+    planner, names, jobs, results = Planner(settings), Names(folder, list(places)), [], {}
+    for path, place in track(list(places.items()), "Reading headers"):
+        try:
+            with open_image(path) as (found, pictures):
+                kind = format or settings.keeping(found)
+                pages = planner.pages(path, pictures, kind)
+            jobs.append(
+                _Job(path, folder if single else names.claim(place, kind), kind, settings, planner.profile, pages)
+            )
+        except InputError as error:
+            results[path] = Converted(path, error=str(error))
+    results |= {result.input: result for result in _run(jobs, executor)}
+    return [results[path] for path in places]

@@ -1,0 +1,90 @@
+"""A picture's bands through a link."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from threading import Event
+
+import numpy as np
+from PIL import Image, ImageCms
+
+from cms_affine.base.errors import notices
+from cms_affine.icc import engine
+from cms_affine.icc.header import CHANNELS, IccFile
+from cms_affine.icc.rgb_spaces import rgb_space
+from cms_affine.images.colours import Intake
+from cms_affine.images.picture import PREMULTIPLIED, STRAIGHT, Picture, Pixels, band_rows, to_depth
+
+_DEEP_BANDS = 6  # at 16 bits LittleCMS is set up anew for each band, so they are made larger
+
+
+@dataclass(frozen=True)
+class Route:
+    """From a picture's numbers to the `target`'s, and with `proof` on to the sRGB that shows them."""
+
+    intake: Intake
+    link: IccFile
+    target: IccFile
+    proof: bool = False
+
+    @property
+    def profile(self) -> IccFile:
+        """What the result is tagged with."""
+        return rgb_space("sRGB") if self.proof else self.target
+
+
+class _Converter:
+    def __init__(self, picture: Picture, route: Route, depth: str, extras: tuple[int, ...], clipped: Event) -> None:
+        self._clipped = clipped
+        self._picture, self._route, self._depth, self._extras = picture, route, depth, extras
+
+    @cached_property
+    def _eight_bit(self) -> ImageCms.ImageCmsTransform:
+        return engine.image_transform(self._route.link)
+
+    def _colours(self, values: Pixels) -> Pixels:
+        route = self._route
+        if values.dtype == np.uint8 and self._depth == "8" and not route.proof:
+            size, data = values.shape[1::-1], np.ascontiguousarray(values).data
+            return np.asarray(self._eight_bit.apply(Image.frombytes(route.link.space, size, data)))
+        printed = engine.link_pixels(to_depth(values, "16"), route.link)
+        return engine.convert_pixels(printed, route.target, route.profile, bpc=False) if route.proof else printed
+
+    def __call__(self, band: Pixels) -> Pixels:
+        picture, extras = self._picture, self._extras
+        channels = CHANNELS[picture.space]
+        if band.dtype.kind == "f" and not ((band > -0.002) & (band < 1.002))[..., :channels].all():
+            self._clipped.set()
+        colours = self._colours(self._route.intake(picture, band, flatten=not extras))
+        if not extras:
+            return to_depth(colours, self._depth)
+        rest, kind = band[..., channels:], None
+        if picture.alpha is not None:
+            alpha = rest[..., picture.alpha, None]
+            rest, kind = (rest, extras[picture.alpha]) if extras == picture.extras else (alpha, extras[0])
+            if kind == PREMULTIPLIED:
+                colours = to_depth(colours, "float") * np.clip(to_depth(alpha, "float"), 0, 1)
+            elif self._route.profile.space == "CMYK":  # a program that ignores alpha must find no ink there
+                colours = colours * (alpha > 0)
+        return np.concatenate([to_depth(colours, self._depth), to_depth(rest, self._depth)], axis=-1)
+
+
+def converted(picture: Picture, route: Route, kind: str, depth: str, clipped: Event) -> Picture:
+    """The picture as it is to be written in the format `kind`. No work is done until its bands are read.
+
+    `clipped` is set if it turns out to hold floats outside 0 to 1.
+    """
+    extras = {"tiff": picture.extras, "png": (STRAIGHT,) * (picture.alpha is not None), "jpeg": ()}[kind]
+    if picture.alpha is not None and not extras:
+        notices.warning(f"{picture.name}: JPEG holds no transparency, so the picture is flattened on white")
+    if kind != "tiff" and len(picture.extras) > (picture.alpha is not None):
+        notices.warning(f"{picture.name}: its extra channels are left out; only TIFF holds them")
+    convert = _Converter(picture, route, depth, extras, clipped)
+    deep = depth != "8" or picture.depth != "8" or route.intake.through or route.proof
+    rows = picture.rows * (max(_DEEP_BANDS * band_rows(picture.width) // picture.rows, 1) if deep else 1)
+
+    def read(top: int) -> Pixels:
+        parts = [picture.read(row) for row in range(top, min(top + rows, picture.height), picture.rows)]
+        return convert(parts[0] if len(parts) == 1 else np.concatenate(parts))
+
+    profile = route.profile
+    return replace(picture, space=profile.space, depth=depth, extras=extras, icc=profile.data, rows=rows, read=read)

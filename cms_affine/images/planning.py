@@ -1,0 +1,140 @@
+"""Deciding, from a file's headers alone, how it is to be converted. Whatever can be refused is refused here."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from cms_affine.base.cache import cached
+from cms_affine.base.errors import InputError, notices
+from cms_affine.devices.device import Device
+from cms_affine.devices.fitted import FittedSource, is_huge
+from cms_affine.export.link import device_link
+from cms_affine.export.output import own_profile
+from cms_affine.icc.header import IccFile, parse
+from cms_affine.images import origin
+from cms_affine.images.colours import Intake, thumbnail
+from cms_affine.images.formats.pillow import check_jpeg
+from cms_affine.images.picture import Picture
+from cms_affine.images.pixels import Route
+from cms_affine.mapping.core import Mapping
+
+_DEPTHS: dict[str, tuple[str, ...]] = {"tiff": ("8", "16", "float"), "png": ("8", "16"), "jpeg": ("8",)}
+_FITTING_SIDE = 700  # pixels of the sample that a picture's gamut is taken from
+_FITTED_GRID = {"RGB": 49, "CMYK": 17}  # a picture fills few cells of a huge space
+
+
+def _link(mapping: Mapping, grid: int | None) -> bytes:
+    return device_link(mapping, grid=grid).data
+
+
+@dataclass(frozen=True)
+class PagePlan:
+    """How one page is converted: through a `link`, or from a `source` that is first fitted to the page's colours."""
+
+    intake: Intake
+    depth: str
+    link: IccFile | None = None
+    source: Device | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Settings:
+    """What the user asked for. `options` are those of `Mapping`."""
+
+    target: Device
+    source: Device | None
+    link: IccFile | None
+    gamut: str | None
+    depth: str | None
+    proof: bool
+    grid: int | None
+    options: dict[str, Any] = field(default_factory=dict)
+
+    @property
+    def space(self) -> str:
+        return "RGB" if self.proof else self.target.space
+
+    def check_format(self, kind: str) -> None:
+        if (kind, self.space) == ("png", "CMYK"):
+            raise InputError(
+                f"PNG cannot hold {self.target.name}'s CMYK; write a .tif or .jpg, or preview with --proof"
+            )
+        if self.depth and self.depth not in _DEPTHS[kind]:
+            raise InputError(f"{kind.upper()} cannot hold --depth {self.depth}; write a .tif")
+
+    def keeping(self, kind: str) -> str:
+        """A file's own format if that can hold the result, else TIFF. WebP becomes PNG."""
+        kind = "png" if kind == "webp" else kind
+        return "tiff" if (kind, self.space) == ("png", "CMYK") or self.depth not in (None, *_DEPTHS[kind]) else kind
+
+    def route(self, picture: Picture, plan: PagePlan, profile: IccFile) -> Route:
+        link = plan.link
+        if link is None:
+            assert plan.source is not None
+            fitted = FittedSource(plan.source, self.target, thumbnail(picture, plan.intake, _FITTING_SIDE))
+            mapping = Mapping(fitted, self.target, **self.options)
+            link = parse(_link(mapping, self.grid or _FITTED_GRID[fitted.space]), mapping._title)
+        return Route(plan.intake, link, profile, self.proof)
+
+
+class Planner:
+    """Builds each distinct link once, however many pictures need it."""
+
+    def __init__(self, settings: Settings) -> None:
+        self._settings = settings
+        self._links: dict[bytes, IccFile] = {}
+
+    @cached_property
+    def profile(self) -> IccFile:
+        """The target's."""
+        target = self._settings.target
+        return target.profile or parse(cached(("plain", target.key), lambda: own_profile(target).data), target.name)
+
+    def _link_from(self, source: Device) -> IccFile:
+        settings = self._settings
+        if source.identity not in self._links:
+            mapping = Mapping(source, settings.target, **settings.options)
+            key = ("link", source.key, settings.target.key, sorted(settings.options.items()), settings.grid)
+            self._links[source.identity] = parse(cached(key, lambda: _link(mapping, settings.grid)), mapping._title)
+        return self._links[source.identity]
+
+    def _depth(self, picture: Picture, kind: str) -> str:
+        depth = self._settings.depth or picture.depth
+        if depth not in _DEPTHS[kind]:
+            depth = _DEPTHS[kind][-1]
+            notices.warning(f"{picture.name}: {kind.upper()} holds only {depth} bits; write a TIFF to keep the depth")
+        return depth
+
+    def _fits(self, picture: Picture, source: Device) -> bool:
+        settings = self._settings
+        by_corners = (settings.options.get("hue") or "").lower() in ("device", "elementary")
+        if settings.gamut == "image" and by_corners:
+            raise InputError(
+                "--gamut image has no corners for that hue rule to follow; use --hue constant or perceived"
+            )
+        if settings.gamut or by_corners or source.identity == settings.target.identity or not is_huge(source):
+            return settings.gamut == "image"
+        notices.warning(
+            f"{picture.name}: {source.name} is a huge space, so the mapping is fitted to the picture's own colours;"
+            " --gamut device maps the whole space"
+        )
+        return True
+
+    def _page(self, picture: Picture, kind: str) -> PagePlan:
+        settings = self._settings
+        if settings.link:
+            source = settings.source
+            intake = origin.bring_to(picture, source) if source else origin.for_link(picture, settings.link)
+            return PagePlan(intake, self._depth(picture, kind), settings.link)
+        source, intake = origin.choose_source(picture, settings.source)
+        if self._fits(picture, source):
+            return PagePlan(intake, self._depth(picture, kind), source=source)
+        return PagePlan(intake, self._depth(picture, kind), self._link_from(source))
+
+    def pages(self, path: Path, pictures: list[Picture], kind: str) -> list[PagePlan]:
+        if len(pictures) > 1 and kind != "tiff":
+            raise InputError(f"{path}: has {len(pictures)} pages, and only TIFF holds several; use --format tiff")
+        if kind == "jpeg":
+            check_jpeg(pictures[0])
+        return [self._page(picture, kind) for picture in pictures]
