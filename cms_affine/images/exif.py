@@ -3,6 +3,7 @@
 Pillow would guess each field's type again and write every letter outside ASCII as a question mark.
 """
 
+import re
 import struct
 from dataclasses import dataclass, field
 from io import SEEK_END, BytesIO
@@ -16,6 +17,8 @@ ORIENTATION = 274
 _INTEROPERABILITY, _COLOUR_SPACE, _GAMMA = 40965, 40961, 42240
 #: The main directory's fields that describe the picture, not how its pixels are stored.
 _DESCRIPTIVE = {269, 270, 271, 272, ORIENTATION, 285, 305, 306, 315, 316, 18246, 18249, 33432, *range(40091, 40096)}
+#: Descriptions in which tifffile, ImageJ and OME record the old layout of the pixels.
+_LAYOUT = re.compile(rb'\{"shape"|ImageJ=|<\?xml.{0,999}<OME', re.DOTALL)
 #: For each type, the bytes in a number and the numbers in a value.
 _SIZES = {1: (1, 1), 2: (1, 1), 3: (2, 1), 4: (4, 1), 5: (4, 2), 6: (1, 1), 7: (1, 1), 8: (2, 1), 9: (4, 1)}
 _SIZES |= {10: (4, 2), 11: (4, 1), 12: (8, 1), 13: (4, 1), 16: (8, 1), 18: (8, 1)}
@@ -101,6 +104,8 @@ class Exif:
             shot.pop(stale, None)
         if _COLOUR_SPACE in shot:
             shot[_COLOUR_SPACE] = (3, b"\xff\xff")  # "uncalibrated": see the profile
+        if _LAYOUT.match(main.get(270, (2, b""))[1]):
+            del main[270]
         per_inch = {0: 1, 2: 1, 3: 2.54}.get(_number(main, 296), 0)
         x, y = (per_inch * (n & 0xFFFFFFFF) / max(n >> 32, 1) for n in (_number(main, 282), _number(main, 283)))
         return cls(

@@ -12,6 +12,7 @@ from cms_affine.base.errors import choose, notices
 from cms_affine.colorimetry import turn, wrap
 from cms_affine.devices.coordinates import elementary_to_nch
 from cms_affine.devices.device import Device
+from cms_affine.devices.fitted import FittedSource
 from cms_affine.devices.loading import DeviceLike, load_device
 from cms_affine.devices.profiled import ProfiledDevice
 from cms_affine.devices.system import System
@@ -86,6 +87,11 @@ class Mapping:
         """Whether this maps a device to itself."""
         return self.source.identity == self.target.identity and self.hue != "elementary"
 
+    @property
+    def _clean_yellow(self) -> bool:
+        """A fitted gamut has no yellow corner to pin."""
+        return BY_NAME[self.preset].clean_yellow and not isinstance(self.source, FittedSource)
+
     def _saturated(self) -> "Mapping":
         """The mapping for an output profile's saturation table. The target keeps its separation."""
         return Mapping(self.source, self.target, hue="device")
@@ -111,7 +117,7 @@ class Mapping:
         if self._is_plain and source.space == target.space == "RGB":
             return values
         red, green, blue = split(self._numbers(values))
-        yellow = (red == 1) & (green == 1) & BY_NAME[self.preset].clean_yellow
+        yellow = (red == 1) & (green == 1) & self._clean_yellow
         if source.space == target.space == "CMYK" and not isinstance(target, System):
             inks = reseparate(values, source, target, self.to_lab, keep=self._black is None)
             return np.where(yellow[:, None], inks * [0, 0, 1, 0], inks)
@@ -158,6 +164,6 @@ class Mapping:
     def _map_lab(self, lab: Floats, numbers: Floats | None = None) -> Floats:
         """The source's D65 CIELAB colours on the target, not clipped."""
         prepared, hue = self._prepare(lab, numbers)
-        if BY_NAME[self.preset].clean_yellow:
+        if self._clean_yellow:
             hue = self._yellow_bend(prepared[..., 1], hue)
         return self.target.solid.to_lab(self._place(prepared, hue))

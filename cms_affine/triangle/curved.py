@@ -25,7 +25,7 @@ def on_ray(distance: Floats, heading: Floats, hue: Floats) -> Floats:
     return join((1 - distance * heading - chroma) / 2, chroma, hue)
 
 
-def look_up(table: Floats, position: Floats, heading: Floats) -> Floats:
+def _look_up(table: Floats, position: Floats, heading: Floats) -> Floats:
     """Bilinear interpolation in a table over hexagon position and direction, whose last row repeats its first."""
     row, column = position * (HUES / 6), (heading + 1) * ((DIRECTIONS - 1) / 2)
     top, left = np.minimum(row.astype(int), HUES - 1), np.clip(column.astype(int), 0, DIRECTIONS - 2)
@@ -126,10 +126,10 @@ class CurvedSolid(Solid):
     def locate(self, lch: Floats) -> Floats:
         nch = super().locate(lch)
         position, heading = self.position(nch[..., 2]), direction(nch)
-        distance = radius(nch) / look_up(self._reach, position, heading)
-        return on_ray(distance, look_up(self._along, position, heading), nch[..., 2])
+        distance = radius(nch) / _look_up(self._reach, position, heading)
+        return on_ray(distance, _look_up(self._along, position, heading), nch[..., 2])
 
     def place(self, nch: Floats) -> Floats:
         position = self.position(nch[..., 2])
-        heading = look_up(self._back, position, direction(nch))
-        return super().place(on_ray(radius(nch) * look_up(self._reach, position, heading), heading, nch[..., 2]))
+        heading = _look_up(self._back, position, direction(nch))
+        return super().place(on_ray(radius(nch) * _look_up(self._reach, position, heading), heading, nch[..., 2]))

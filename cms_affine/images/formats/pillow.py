@@ -64,7 +64,10 @@ def read_jpeg(path: Path, file: BinaryIO) -> list[Picture]:
 def read_webp(path: Path, file: BinaryIO) -> list[Picture]:
     from PIL.WebPImagePlugin import WebPImageFile
 
-    image = WebPImageFile(file)
+    try:
+        image = WebPImageFile(file)
+    except Image.DecompressionBombError:
+        raise InputError(f"{path}: past Pillow's limit of 179 megapixels for WebP; save it as TIFF") from None
     if image.n_frames > 1:
         raise InputError(f"{path}: this is an animation; save its frames as single images")
     metadata = Metadata(exif=Exif.parse(image.info.get("exif")), xmp=image.info.get("xmp", b""))

@@ -58,7 +58,7 @@ def _metadata(single: dict[bytes, bytes], texts: list[tuple[bytes, bytes]]) -> M
 
     def raw(name: bytes) -> bytes:
         try:
-            return bytes.fromhex(_text(*named[_RAW + name]).split(maxsplit=2)[2].decode().replace("\n", ""))
+            return bytes.fromhex(_text(*named[_RAW + name]).strip().split(b"\n", 2)[2].decode())
         except (KeyError, IndexError, ValueError):
             return b""
 

@@ -1,0 +1,122 @@
+"""Our files in other programs, by the very commands of docs/editors.md."""
+
+import os
+import re
+import sys
+from pathlib import Path
+
+import imagecodecs
+import numpy as np
+import pytest
+from oracles import SRGB, program, random, run
+from PIL import Image
+
+from cms_affine import Mapping, convert_images, device_link, output_profile, write_lut
+from cms_affine.base.colour_science import load
+from cms_affine.icc.installing import profile_folder
+from cms_affine.icc.rgb_spaces import rgb_space
+
+SETUP, *RECIPES = re.findall(
+    r"```sh\n(.*?)```", (Path(__file__).parents[1] / "docs/editors.md").read_text("utf-8"), re.S
+)
+PIXELS = np.round(255 * random(64 * 48)).astype(np.uint8).reshape(48, 64, 3)  # no symmetry hides swapped axes
+
+
+def shell(script, folder):
+    path = os.pathsep.join([str(Path(sys.executable).parent), "/usr/bin", os.environ["PATH"]])
+    home = {"PATH": path, "HOME": str(folder), "XDG_DATA_HOME": "", "XDG_CONFIG_HOME": str(folder / "config")}
+    run("bash", "-ec", script, cwd=folder, env=os.environ | home, timeout=240)
+
+
+def pdf(pixels):
+    """A page with the picture's upper half as an image, and its lower half as filled squares."""
+    height, width, _ = pixels.shape
+    half = height // 2
+    drawing = f"q {width} 0 0 {half} 0 {half} cm /Photo Do Q\n"
+    for y, x in np.ndindex(half, width):
+        drawing += "{:.5f} {:.5f} {:.5f} rg {} {} 1 1 re f\n".format(*pixels[half + y, x] / 255, x, half - 1 - y)
+    image = f"/Subtype/Image/Width {width}/Height {half}/ColorSpace/DeviceRGB/BitsPerComponent 8".encode()
+    objects = [
+        b"<</Type/Catalog/Pages 2 0 R>>",
+        b"<</Type/Pages/Kids[3 0 R]/Count 1>>",
+        b"<</Type/Page/Parent 2 0 R/MediaBox[0 0 %d %d]/Contents 4 0 R/Resources<</XObject<</Photo 5 0 R>>>>>>"
+        % (width, height),
+        *(
+            b"<<%s/Length %d>>stream\n%s\nendstream" % (keys, len(body), body)
+            for keys, body in ((b"", drawing.encode()), (image, pixels[:half].tobytes()))
+        ),
+    ]
+    data, table = b"%PDF-1.4\n", b"xref\n0 6\n0000000000 65535 f \n"
+    for number, body in enumerate(objects, 1):
+        table += b"%010d 00000 n \n" % len(data)
+        data += b"%d 0 obj\n%s\nendobj\n" % (number, body)
+    return data + table + b"trailer<</Size 6/Root 1 0 R>>\nstartxref\n%d\n%%%%EOF" % len(data)
+
+
+@pytest.fixture(scope="module")
+def desk(press, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("desk")
+    (folder / "press.icc").write_bytes(press.read_bytes())
+    (folder / "sRGB.icc").write_bytes(rgb_space("sRGB").data)
+    (folder / "page.pdf").write_bytes(pdf(PIXELS))
+    output_profile(Mapping("ORS18", "ORS18"), grid=9).save(folder / "printer.icc")
+    for name in ("photo.png", "photo.tif"):
+        Image.fromarray(PIXELS).save(folder / name, icc_profile=SRGB)
+    shell(SETUP, folder)
+    convert_images(folder / "photo.png", folder / "ours.tif", folder / "press.icc")
+    convert_images(folder / "photo.png", folder / "ours.png", folder / "printer.icc")
+    return folder
+
+
+@pytest.mark.parametrize("recipe", RECIPES, ids=lambda recipe: recipe.split()[0])
+def test_a_recipe_gives_our_pixels(desk, recipe):
+    for name in re.findall(r"^(?!printf)\w+", recipe, re.M):
+        program(name)
+    shell(recipe, desk)
+    results = set(re.findall(r"\b((?:gimp|magick|vips|gs|ffmpeg|tificc|cctiff)[\w-]*\.(?:png|tif))", recipe))
+    assert results
+    for name in results:
+        theirs, ours = (imagecodecs.imread(desk / file).astype(int) for file in (name, "ours" + name[-4:]))
+        error = np.abs(theirs[..., : ours.shape[-1]] - ours)
+        assert error.mean() < 0.6, name
+        assert np.percentile(error, 99) <= 3, name
+
+
+def test_install(desk, command, refused, monkeypatch, tmp_path):
+    monkeypatch.setattr("cms_affine.icc.installing.profile_folder", lambda: tmp_path / "icc")
+    for grid in (2, 3):
+        Path(str(grid)).mkdir()
+        device_link(Mapping("TLS00", "ORS18"), grid=grid).save(f"{grid}/x.icc")
+    for _ in range(2):
+        command("install", "2/x.icc")
+    assert "--force" in refused("install", "3/x.icc")
+    command("install", "3/x.icc", "--force")
+    assert Path("icc/x.icc").read_bytes() == Path("3/x.icc").read_bytes()
+    assert "not an ICC profile" in refused("install", desk / "photo.png")
+
+
+def test_the_profile_folders(monkeypatch):
+    monkeypatch.delenv("XDG_DATA_HOME", raising=False)
+    assert profile_folder("linux") == Path.home() / ".local/share/icc"
+    assert profile_folder("darwin") == Path.home() / "Library/ColorSync/Profiles"
+    assert profile_folder("win32").parts[-4:] == ("System32", "spool", "drivers", "color")
+
+
+def test_luts_have_red_varying_fastest(tmp_path):
+    mapping, rgb = Mapping("TLS00", "ORS18"), np.array([[1, 0.25, 0], [0, 0.5, 0.75]])
+    write_lut(mapping, tmp_path / "x.cube", description='Grün "A"\nLUT_3D_SIZE 2')
+    cube = load().read_LUT(str(tmp_path / "x.cube"))
+    assert cube.name == "Grun 'A' LUT_3D_SIZE 2"
+    assert cube.apply(rgb) == pytest.approx(mapping(rgb), abs=1e-6)
+    write_lut(mapping, tmp_path / "x.png", grid=4)
+    hald = imagecodecs.png_decode((tmp_path / "x.png").read_bytes()) / 65535
+    assert hald[0, [1, 4]] == pytest.approx(mapping([[1 / 3, 0, 0], [0, 1 / 3, 0]]), abs=1e-4)
+
+
+def test_a_lut_for_a_press_says_that_it_is_a_proof(command, refused, press):
+    assert "soft proof" in command("lut", "sRGB", press, "--grid", 5, "-o", "x.cube").err
+    lines = Path("x.cube").read_text().splitlines()
+    assert "Soft proof" in lines[0]
+    assert np.loadtxt(lines[-1:]) == pytest.approx(1, abs=1e-3)
+    assert "only RGB" in refused("lut", press, "sRGB", "-o", "y.cube")
+    assert "square" in refused("lut", "sRGB", press, "--grid", 33, "-o", "y.png")
