@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from cms_affine.base.errors import InputError
+    from cms_affine.charts.writing import write_chart
     from cms_affine.devices.coordinates import convert
     from cms_affine.export.abstract import abstract_profile
     from cms_affine.export.link import device_link
@@ -18,6 +19,7 @@ if TYPE_CHECKING:
     from cms_affine.images.batch import convert_images
     from cms_affine.images.transform import build_transform
     from cms_affine.mapping.core import Mapping
+    from cms_affine.quality.assessment import assess
     from cms_affine.quality.comparison import compare
     from cms_affine.quality.verification import verify
 
@@ -27,6 +29,7 @@ __all__ = [
     "Mapping",
     "Profile",
     "abstract_profile",
+    "assess",
     "build_transform",
     "compare",
     "convert",
@@ -34,10 +37,13 @@ __all__ = [
     "device_link",
     "output_profile",
     "verify",
+    "write_chart",
     "write_lut",
 ]
 
 _HOMES = {
+    "write_chart": "charts.writing",
+    "assess": "quality.assessment",
     "write_lut": "export.lut",
     "convert_images": "images.batch",
     "compare": "quality.comparison",

@@ -79,6 +79,11 @@ def bradford(source: Floats, target: Floats) -> Floats:
     return np.asarray(np.linalg.solve(_BRADFORD, gain[:, None] * _BRADFORD), dtype=float)
 
 
+def readapt_lab(lab: Floats, white: Floats, new_white: Floats) -> Floats:
+    """CIELAB under one white as CIELAB under another."""
+    return xyz_to_lab(lab_to_xyz(lab, white) @ bradford(white, new_white).T, new_white)
+
+
 def rgb_matrix(primaries: ArrayLike, white: Floats) -> Floats:
     """The matrix from linear RGB columns to XYZ, for three (x, y) primaries."""
     columns = xy_to_xyz(primaries).T

@@ -5,8 +5,17 @@ from pathlib import Path
 
 import cms_affine
 
-FLOORS = {"base": 0, "colorimetry": 0.5, "triangle": 1, "icc": 1, "devices": 2, "mapping": 3, "export": 4}
-FLOORS |= {"images": 5, "quality": 5.5, "cli": 6}
+FLOORS = {
+    "base": 0,
+    "colorimetry": 0.5,
+    "triangle": 1,
+    "icc": 1,
+    "measurements": 1.5,
+    "devices": 2,
+    "mapping": 3,
+    "export": 4,
+}
+FLOORS |= {"images": 5, "charts": 5.2, "quality": 5.5, "cli": 6}
 
 
 def test_imports_run_down_the_floors():

@@ -7,6 +7,7 @@ GENERATIONS = ("light", "medium", "heavy", "k-only")
 GAMUTS = ("device", "image")
 DEPTHS = ("8", "16", "float")
 FORMATS = ("tiff", "png", "jpeg")
+CHARTS = ("characterise", "series", "circle")
 COORDINATES = (
     "olv",
     "cmy",

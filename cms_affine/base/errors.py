@@ -1,7 +1,9 @@
 """The one exception that bad input raises, and the logger that carries notices."""
 
 import logging
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from threading import get_ident
 from typing import TypeVar
 
 Word = TypeVar("Word", bound=str)
@@ -24,3 +26,20 @@ def choose(what: str, word: str, choices: Sequence[Word]) -> Word:
 def one_line(text: object) -> str:
     """Text from a file or an exception, made safe to print on one line of a terminal."""
     return " ".join("".join(letter if letter.isprintable() else " " for letter in str(text)).split())
+
+
+@contextmanager
+def collected() -> Iterator[list[str]]:
+    """Hold back this thread's notices, to be given later or not at all."""
+    said, thread = list[str](), get_ident()
+
+    def hold(record: logging.LogRecord) -> bool:
+        if get_ident() == thread:
+            said.append(record.getMessage())
+        return get_ident() != thread
+
+    notices.addFilter(hold)
+    try:
+        yield said
+    finally:
+        notices.removeFilter(hold)

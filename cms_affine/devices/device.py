@@ -24,6 +24,8 @@ class Device(ABC):
     name: str
     #: "RGB" or "CMYK".
     space: str
+    #: The credit that files made for this device must carry.
+    credit: str = ""
     #: The CIELAB hues that count as elementary red, yellow, green and blue.
     elementary: tuple[float, ...] = ELEMENTARY
 

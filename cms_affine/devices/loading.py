@@ -1,5 +1,6 @@
 """From a name or a file to a device."""
 
+import re
 from dataclasses import replace
 from difflib import get_close_matches
 from pathlib import Path
@@ -9,6 +10,7 @@ from cms_affine.base.errors import InputError, choose
 from cms_affine.base.files import PathLike, read_bytes
 from cms_affine.devices.catalogue import SYSTEMS, built_in_system
 from cms_affine.devices.device import Device
+from cms_affine.devices.measured import PRESSES, built_in_press, read_measurements
 from cms_affine.devices.profiled import ProfiledDevice
 from cms_affine.devices.system import System
 from cms_affine.devices.system_file import read_system
@@ -17,10 +19,13 @@ from cms_affine.icc.rgb_spaces import SPACES, rgb_space
 
 DeviceLike = PathLike | Device
 
+_SYSTEM = re.compile(rb"""\b(N|W|black|white)["']?[ \t]*=[ \t]*\[""", re.IGNORECASE)
+
 
 def built_in_devices() -> dict[str, tuple[str, str]]:
-    """Name: what it is, and whether its numbers are published or derived."""
-    return {**{name: (space[0], "published") for name, space in SPACES.items()}, **SYSTEMS}
+    """Name: what it is, and whether its numbers are published, measured or derived."""
+    spaces = {name: (space[0], "published") for name, space in SPACES.items()}
+    return spaces | {name: (press[0], "measured") for name, press in PRESSES.items()} | SYSTEMS
 
 
 def built_in_device(name: str) -> Device | None:
@@ -28,6 +33,9 @@ def built_in_device(name: str) -> Device | None:
     for space in SPACES:
         if space.lower() == name.lower():
             return ProfiledDevice.open(rgb_space(space), space)
+    for press in PRESSES:
+        if press.lower() == name.lower():
+            return built_in_press(press)
     return built_in_system(name)
 
 
@@ -44,7 +52,10 @@ def _open(device: PathLike) -> Device:
     data = read_bytes(path, header.PROFILE_LIMIT, "a device")
     if header.is_profile(data) or path.suffix.lower() in (".icc", ".icm"):
         return ProfiledDevice.open(header.parse(data, str(path)))
-    return read_system(data, path)
+    # Measurements may hold an equals sign anywhere, but only TOML gives black or white a list.
+    if path.suffix.lower() == ".toml" or _SYSTEM.search(data[:20_000].replace(b"\0", b"")):
+        return read_system(data, path)
+    return read_measurements(data, path)
 
 
 def load_device(

@@ -25,7 +25,7 @@ def abstract_profile(
     Beyond the source's gamut the mapping carries on without clipping, which keeps the table true at the boundary.
     """
     source, target = mapping.source, mapping.target
-    label = make_label(mapping._title, description, copyright, icc_version)
+    label = make_label(mapping._title, (source, target), description, copyright, icc_version)
 
     def mapped(pcs: Floats) -> Floats:
         return encode_lab(target.lab_to_pcs(mapping._map_lab(source.pcs_to_lab(pcs))))

@@ -8,6 +8,7 @@ import numpy as np
 from cms_affine.base.arrays import Floats, in_blocks, lattice
 from cms_affine.colorimetry import D50, lab_to_xyz, scale_black
 from cms_affine.devices.device import Device
+from cms_affine.devices.profiled import ProfiledDevice
 from cms_affine.devices.solver import Seeds, solve
 from cms_affine.export.grids import Grid, lab_grid, matrix_grid
 from cms_affine.icc import engine
@@ -18,7 +19,7 @@ from cms_affine.icc.rgb_spaces import rgb_space
 
 def tagged_as(source: Device) -> IccFile:
     """The profile that the source's pictures carry. A system's are sRGB pictures whose numbers are read as ``olv``."""
-    return source.profile or rgb_space("sRGB")
+    return source.file if isinstance(source, ProfiledDevice) else rgb_space("sRGB")
 
 
 @dataclass(frozen=True)

@@ -6,12 +6,10 @@ from cms_affine.base.arrays import Floats, in_blocks, lattice
 from cms_affine.base.errors import notices
 from cms_affine.colorimetry import D50, lab_to_xyz, scale_black, xyz_to_lab
 from cms_affine.devices.device import Device
-from cms_affine.export.grids import colour_tag, lab_grid, wide_grid
+from cms_affine.export.grids import lab_grid, wide_grid
+from cms_affine.icc.colour_tables import FORWARD_POINTS, colour_tag
 from cms_affine.icc.encoding import PERCEPTUAL_BLACK
 from cms_affine.triangle.solid import radius
-
-#: Points per channel of the table from device values to colours.
-FORWARD_POINTS = {3: 33, 4: 17}
 
 _GAMUT_MARGIN = 1.5  # CIELAB units that still count as inside, so that the grid does not flag the boundary itself
 _GAMUT_RANGE = 64.0

@@ -5,15 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from cms_affine.base.arrays import Floats, lattice, mesh
-from cms_affine.colorimetry import D50, lab_to_xyz, lightness, luminance, rgb_matrix, xyz_to_lab
+from cms_affine.colorimetry import D50, luminance, rgb_matrix, xyz_to_lab
 from cms_affine.icc import tags
-from cms_affine.icc.encoding import XYZ_RANGE, decode_lab, encode_lab
+from cms_affine.icc.encoding import XYZ_RANGE, decode_lab
 
 _LAST = tags.CURVE_ENTRIES - 1
 _ENTRIES = np.linspace(0, 1, tags.CURVE_ENTRIES)
 _FLAT = 3 / _LAST  # in 16 bits, the two neighbours of a middle node each leak one entry's worth into it
 _WIDE_PRIMARIES = ((0.7347, 0.2653), (0.1596, 0.8404), (0.0366, 0.0001))  # ISO 22028-2: all surface colours
-_BRIGHTEST = 112.0  # L* of the largest X, Y or Z that a table of colours holds
 
 
 @dataclass(frozen=True)
@@ -94,14 +93,3 @@ def wide_grid(points: int, version: int) -> Grid:
     """A grid over all colours, reached from XYZ. It is finer near grey than one over X, Y and Z would be."""
     linear = luminance(100 * lattice(1021, 1))
     return matrix_grid(points, np.zeros(3), rgb_matrix(_WIDE_PRIMARIES, D50), np.tile(linear, 3), version)
-
-
-def colour_tag(pcs: Floats, encoding: str, before: Floats | None = None) -> bytes:
-    """A table from device values to the D50 CIELAB colours `pcs`, stored as "Lab" or "XYZ".
-
-    XYZ is stored on the lightness scale, with output curves that undo it, so it interpolates just as CIELAB does.
-    """
-    if encoding == "Lab":
-        return tags.lut16(encode_lab(pcs), before=before)
-    after = luminance(_ENTRIES[:, None] * _BRIGHTEST) * D50 / XYZ_RANGE
-    return tags.lut16(lightness(lab_to_xyz(pcs, D50) / D50) / _BRIGHTEST, before=before, after=after)

@@ -19,7 +19,7 @@ def device_link(
 ) -> Profile:
     """A link from the source's values to the target's, sampled at `grid` points per channel."""
     source, target = mapping.source, mapping.target
-    label = make_label(mapping._title, description, copyright, icc_version)
+    label = make_label(mapping._title, (source, target), description, copyright, icc_version)
     table = mapping(lattice(grid_points(grid, source.channels), source.channels) ** source.gamma)
     curves = None if source.gamma == 1 else np.tile(lattice(tags.CURVE_ENTRIES, 1) ** (1 / source.gamma), 3)
     content = {"A2B0": tags.lut16(table, before=curves), "pseq": tags.sequence([source.name, target.name], icc_version)}

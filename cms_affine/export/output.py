@@ -9,9 +9,9 @@ from cms_affine.devices.solver import Seeds, solve
 from cms_affine.devices.system import System
 from cms_affine.export.arrival import Arrival, tagged_as
 from cms_affine.export.colorimetric import black_scaled_tags, colorimetric_tags
-from cms_affine.export.grids import colour_tag
 from cms_affine.export.settings import grid_points, make_label
 from cms_affine.icc import engine, tags
+from cms_affine.icc.colour_tables import colour_tag
 from cms_affine.icc.container import Label, Profile, assemble
 from cms_affine.icc.header import IccFile, parse
 from cms_affine.mapping.core import Mapping
@@ -42,7 +42,7 @@ def _finish(device: Device, encoding: str, label: Label, content: dict[str, byte
 
 def plain_profile(device: Device, points: int = 33, label: Label | None = None) -> Profile:
     """A device's own profile, colorimetric under every intent."""
-    label = label or Label(device.name)
+    label = label or make_label(device.name, (device,))
     content = colorimetric_tags(device, points, "Lab", label.version)
     back, forth = black_scaled_tags(device, points) if label.version == 4 else (content["A2B1"], content["B2A1"])
     return _finish(device, "Lab", label, content | {"A2B0": back, "A2B2": back, "B2A0": forth, "B2A2": forth})
@@ -79,9 +79,9 @@ def output_profile(
     if points < 3:
         raise InputError("an output profile needs a grid of at least 3 points")
     if mapping._is_plain:
-        return plain_profile(target, points, make_label(target.name, description, copyright, icc_version))
+        return plain_profile(target, points, make_label(target.name, (target,), description, copyright, icc_version))
     title = mapping._title + (" (for sRGB images)" if isinstance(source, System) else "")
-    label = make_label(title, description, copyright, icc_version)
+    label = make_label(title, (source, target), description, copyright, icc_version)
     arrival = Arrival(source, icc_version)
     inputs, values = arrival.grid(points, encoding)
     content: dict[str, bytes] = {}

@@ -1,8 +1,10 @@
 """Grid sizes and labels, checked before any table is computed."""
 
+from dataclasses import replace
 from numbers import Integral
 
 from cms_affine.base.errors import InputError
+from cms_affine.devices.device import Device
 from cms_affine.icc.container import COPYRIGHT, Label
 
 _DEFAULT_POINTS = {3: 33, 4: 17}
@@ -20,8 +22,18 @@ def grid_points(grid: int | None, channels: int) -> int:
     return grid
 
 
-def make_label(title: str, description: str | None, copyright: str | None, icc_version: int) -> Label:
-    """The user's texts, or the defaults."""
-    return Label(
-        title if description is None else description, COPYRIGHT if copyright is None else copyright, icc_version
+def make_label(
+    title: str,
+    devices: tuple[Device, ...],
+    description: str | None = None,
+    copyright: str | None = None,
+    version: int = 2,
+) -> Label:
+    """The user's texts, or the defaults. The credit for the `devices`' data is always added."""
+    label = Label(title if description is None else description, COPYRIGHT if copyright is None else copyright, version)
+    credits = list(dict.fromkeys(device.credit for device in devices if device.credit))
+    return (
+        replace(label, copyright=". ".join(credits if copyright is None else [copyright, *credits]))
+        if credits
+        else label
     )

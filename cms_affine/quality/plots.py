@@ -10,11 +10,12 @@ from cms_affine.colorimetry import lch_to_lab
 from cms_affine.devices.device import Device
 from cms_affine.quality.measures import VIVID
 from cms_affine.quality.series import chroma, hue_shift, step_sizes
-from cms_affine.quality.trial import SERIES, Trial, outline, triangle
+from cms_affine.quality.trial import SERIES, SERIES_NAMES, Trial, outline, triangle
 
-#: Line colours for O Y L C V M, dark enough to read on white.
-HUE_COLOURS = ("#d62f27", "#c9a400", "#2a9a45", "#0f9fb5", "#3448c5", "#c233a8")
-ELEMENTARY_COLOURS = {"red": "#d62f27", "yellow": "#c9a400", "green": "#2a9a45", "blue": "#2b6fd0"}
+#: Line colours by the papers' letters, dark enough to read on white.
+_COLOURS = {"O": "#e0552b", "Y": "#b5ad00", "L": "#2a9a45", "C": "#0f9fb5", "V": "#4a38c0", "M": "#c233a8", "N": "#111"}
+_COLOURS |= {"R": "#cf2440", "J": "#c99700", "G": "#0c8f6c", "B": "#2b6fd0"}
+_ELEMENTARY = {"red": "R", "yellow": "J", "green": "G", "blue": "B"}
 
 
 def literal(text: str) -> str:
@@ -40,7 +41,8 @@ def gamuts(source: Device, target: Device) -> Figure:
         axes.plot(a, b, style, color="#222", linewidth=1.3, label=f"{role}: {literal(device.name[:48])}")
         axes.fill(a, b, color="#222", alpha=0.05)
         reach = max(reach, 0.85 * rim.max())
-    for (name, colour), hue in zip(ELEMENTARY_COLOURS.items(), target.elementary, strict=True):
+    for (name, letter), hue in zip(_ELEMENTARY.items(), target.elementary, strict=True):
+        colour = _COLOURS[letter]
         _, a, b = lch_to_lab(np.array([0, reach, hue]))
         axes.plot([0, a], [0, b], color=colour)
         axes.text(1.05 * a, 1.05 * b, f"{name} {hue:.0f}°", color=colour, ha="center", va="bottom" if b > 0 else "top")
@@ -69,11 +71,12 @@ def planes(trials: list[Trial], hue: float) -> Figure:
     return figure
 
 
-def draw_series(axes: Axes, rows: Floats, first_step: float = 0) -> None:
-    """Lines for the series of `SERIES`: solid from white, dashed from black, and black for the greys."""
-    styles = [(colour, line) for line in ("-", "--") for colour in HUE_COLOURS] + [("#111", "-")]
-    for row, (colour, line) in zip(rows, styles, strict=False):
-        axes.plot(np.arange(len(row)) + first_step, row, line, color=colour, linewidth=1)
+def draw_series(axes: Axes, rows: dict[str, Floats], steps: int) -> None:
+    """Lines for series named like "W-O": solid from white and dashed from black, each ending at the last step."""
+    for name, row in rows.items():
+        style = "-" if name[0] == "W" else "--"
+        axes.plot(np.arange(steps - len(row), steps) + 1, row, style, color=_COLOURS[name[2]], linewidth=1)
+    axes.set(xlim=(1, steps), xticks=range(1, steps + 1, 5 if steps > 5 else 1))
 
 
 def _curves(trial: Trial) -> dict[str, Floats]:
@@ -94,8 +97,8 @@ def steps(trials: list[Trial]) -> dict[str, Figure]:
         figure = figures[name] = Figure((3.4, 4.6))
         figure.subplots_adjust(0.12, 0.09, 0.98, 0.95, hspace=0.45)
         for axes, (title, rows) in zip(figure.subplots(3), own.items(), strict=True):
-            draw_series(axes, rows, 17 - rows.shape[1])
+            draw_series(axes, dict(zip(SERIES_NAMES, rows, strict=True)), 16)
             every = np.nan_to_num([other[title] for other in curves.values()])
-            axes.set(xlim=(1, 16), xticks=[1, 6, 11, 16], ylim=(1.05 * every.min(initial=0), 1.05 * every.max() + 0.5))
+            axes.set(ylim=(1.05 * every.min(initial=0), 1.05 * every.max() + 0.5))
             dress(axes, title, "Step" if title == list(own)[-1] else "")
     return figures

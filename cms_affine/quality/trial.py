@@ -18,6 +18,7 @@ from cms_affine.triangle.hues import CORNERS
 
 #: The 16-step series that are shown: from white to O Y L C V M, from black to each, and the greys.
 SERIES = np.concatenate([ramps(CORNERS, 16), ramps(np.zeros((1, 3)), 16)[:1]])
+SERIES_NAMES = [*(f"{start}-{colour}" for start in "WN" for colour in "OYLCVM"), "W-N"]
 
 #: Blackness and relative chroma of the 5-step triangle's 15 colours.
 _TRIANGLE = np.array([(n / 4, c / 4) for c in range(5) for n in range(5 - c)])

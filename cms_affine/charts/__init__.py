@@ -1,0 +1,1 @@
+"""Test charts: their patches, and their pages. Private."""

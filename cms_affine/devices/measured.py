@@ -1,0 +1,83 @@
+"""A device known by measurements, among them the built-in presses."""
+
+import json
+from dataclasses import dataclass
+from hashlib import sha256
+from importlib.resources import files
+from pathlib import Path
+
+from cms_affine.base.cache import cached
+from cms_affine.base.errors import collected, notices, one_line
+from cms_affine.devices.profiled import USUAL_INK, ProfiledDevice
+from cms_affine.icc import tags
+from cms_affine.icc.colour_tables import colour_tag
+from cms_affine.icc.container import Label, assemble
+from cms_affine.icc.header import IccFile, parse
+
+_FOGRA = "Characterisation data: {}, by Fogra (www.fogra.org)"
+_CGATS = "Characterisation data: ANSI CGATS/{}-2007, copyright 2007 NPES"
+#: Name: what it is, its data, its ink limit, and the credit that its profiles carry.
+PRESSES = {
+    "FOGRA39": ("Offset on coated paper (ISO 12647-2:2004)", "FOGRA39L", 300, _FOGRA.format("FOGRA39L")),
+    "FOGRA29": ("Offset on uncoated white paper", "FOGRA29L", 300, _FOGRA.format("FOGRA29L")),
+    "GRACoL2006": ("Sheet-fed offset on grade 1 coated paper", "TR006", 320, _CGATS.format("GRACoL TR 006")),
+    "SWOP3": ("Web offset on grade 3 coated paper", "TR003", 300, _CGATS.format("SWOP TR 003")),
+    "SNAP": ("Coldset offset on newsprint", "TR002", 240, _CGATS.format("SNAP TR 002")),
+}
+
+
+@dataclass(frozen=True, eq=False)
+class MeasuredDevice(ProfiledDevice):
+    """Its `file` holds just the fitted table from values to colours, so it cannot tag a picture."""
+
+    own_ink: float = USUAL_INK
+    credit: str = ""
+
+    @property
+    def profile(self) -> IccFile | None:
+        return None
+
+    @property
+    def found_ink(self) -> float:
+        return self.own_ink
+
+    @property
+    def key(self) -> tuple[object, ...]:
+        return (*super().key, self.ink_limit, self.generation)
+
+
+def _fitted(data: bytes, name: str) -> bytes:
+    """A line of JSON, then the profile."""
+    from cms_affine.measurements.characterisation import characterise
+    from cms_affine.measurements.reading import read_patches
+
+    with collected() as said:
+        patches = read_patches(data, name)
+    found = characterise(patches)
+    encoding = "XYZ" if patches.display else "Lab"  # a wide display's green is beyond what CIELAB tables hold
+    content = {"wtpt": tags.xyz(found.white), "A2B0": colour_tag(found.grid, encoding)}
+    profile = assemble("mntr" if patches.display else "prtr", patches.space, encoding, Label("Measured"), content)
+    # A chart's 400 % patch shows what was measured, not what the press can carry.
+    ink = found.ink if found.ink < 400 and "TOTAL_INK_LIMIT" in patches.table.keywords else min(found.ink, USUAL_INK)
+    facts = {"ink": ink, "remarks": [*said, *(f"{name}: {remark}" for remark in found.remarks)]}
+    return json.dumps(facts).encode() + b"\n" + profile.data
+
+
+def _open(data: bytes, name: str) -> tuple[IccFile, float, list[str]]:
+    line, _, profile = cached(("fit", sha256(data).digest(), name), lambda: _fitted(data, name)).partition(b"\n")
+    facts = json.loads(line)
+    return parse(profile, name), facts["ink"], facts["remarks"]
+
+
+def read_measurements(data: bytes, path: Path) -> MeasuredDevice:
+    """The device that the file at `path` measures in `data`."""
+    file, ink, remarks = _open(data, str(path))
+    for remark in remarks:
+        notices.warning(remark)
+    return MeasuredDevice(one_line(path.stem) or "Measured", file.space, file, own_ink=ink)
+
+
+def built_in_press(name: str) -> MeasuredDevice:
+    _, source, ink, credit = PRESSES[name]
+    file = _open((files("cms_affine.devices") / "presses" / f"{source}.ti3").read_bytes(), name)[0]
+    return MeasuredDevice(name, file.space, file, own_ink=ink, credit=credit)

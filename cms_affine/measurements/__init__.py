@@ -1,0 +1,1 @@
+"""Measurement files, and the model fitted to them. Knows no triangles. Private."""

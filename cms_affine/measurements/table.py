@@ -1,0 +1,88 @@
+"""A measurement file as rows of text, and what its columns are called."""
+
+import csv
+import re
+from dataclasses import dataclass, field
+
+from cms_affine.base.errors import InputError, one_line
+
+#: More rows or columns than any chart or instrument has.
+ROW_LIMIT, COLUMN_LIMIT = 50_000, 1000
+
+GROUPS = ("RGB", "CMYK", "LAB", "XYZ")
+
+_WORDS = {"RED": "R", "GREEN": "G", "BLUE": "B", "CYAN": "C", "MAGENTA": "M", "YELLOW": "Y", "BLACK": "K"}
+_LABELS = {"SAMPLEID": "ID", "ID": "ID", "PATCH": "ID", "SAMPLENAME": "NAME", "NAME": "NAME"}
+_WAVELENGTH = re.compile(r"(?:SPECTRAL|SPEC|R)?(?:NM)?([2-9][0-9][0-9])(?:NM)?")
+_TOKEN = re.compile(r'""[^"\s][^"]*""(?!\S)|"(?:[^"]|"")*"(?!\S)|\S+')
+
+
+@dataclass
+class Table:
+    """`places` says where each row stands, as "line 12", and `header` where the `fields` do."""
+
+    name: str
+    header: str = ""
+    keywords: dict[str, str] = field(default_factory=dict)
+    fields: list[str] = field(default_factory=list)
+    rows: list[list[str]] = field(default_factory=list)
+    places: list[str] = field(default_factory=list)
+
+    def refusal(self, place: str, cause: str) -> InputError:
+        return InputError(one_line(f"{self.name}, {place}: {cause}" if place else f"{self.name}: {cause}"))
+
+    def add(self, place: str, row: list[str]) -> None:
+        if len(self.rows) == ROW_LIMIT or len(row) > COLUMN_LIMIT:
+            raise self.refusal(place, f"past the limit of {ROW_LIMIT} patches and {COLUMN_LIMIT} columns")
+        if len(row) != len(self.fields):
+            counts = f"{len(row)} values, but {len(self.fields)} columns are named"
+            raise self.refusal(place, f"{counts}; correct the line, and quote any text or decimal comma in it")
+        self.rows.append(row)
+        self.places.append(place)
+
+
+def cells(line: str, delimiter: str | None, least: int = 0) -> list[str]:
+    """A line split at `delimiter`, or at blanks, without quotes and without empty cells at its end beyond `least`."""
+    try:
+        found = (
+            _TOKEN.findall(line)
+            if delimiter is None
+            else next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
+        )
+    except csv.Error:
+        found = [line]
+    found = [cell.strip().strip('"').strip() for cell in found]
+    while len(found) > least and not found[-1]:
+        found.pop()
+    return found
+
+
+def _bare(title: str) -> str:
+    word = re.sub(r"\(.*?\)|\[.*?\]|[^A-Z0-9]", "", title[:100].upper()).removeprefix("CIE")
+    return _WORDS.get(word, word)
+
+
+def standard_names(titles: list[str]) -> list[str]:
+    """CGATS's name for each column that we use, "NM400" for a wavelength, and otherwise its bare title.
+
+    A lone B may be blue or b*, and a lone Y yellow or luminance. Its neighbours decide.
+    """
+    names = [_LABELS.get(word, word) for word in map(_bare, titles)]
+    for index, word in enumerate(names):
+        if match := _WAVELENGTH.fullmatch(word):
+            names[index] = f"NM{match[1]}"
+        elif word[:-1] in GROUPS and word[-1] in word[:-1]:
+            names[index] = f"{word[:-1]}_{word[-1]}"
+    for group in GROUPS:
+        for start in range(len(names)):
+            if names[start : start + len(group)] == list(group):
+                names[start : start + len(group)] = [f"{group}_{letter}" for letter in group]
+    for group in GROUPS:
+        if all(names.count(letter) == 1 for letter in group):
+            names = [f"{group}_{word}" if len(word) == 1 and word in group else word for word in names]
+    return names
+
+
+def has_colours(names: list[str]) -> bool:
+    """Whether standard names include measured colours."""
+    return "LAB_L" in names or "XYZ_Y" in names or sum(name.startswith("NM") for name in names) > 2

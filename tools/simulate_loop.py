@@ -1,0 +1,79 @@
+#!/usr/bin/env python3
+"""Linearise a simulated printer: python tools/simulate_loop.py PRINTER.icc [FOLDER]
+
+The profile stands in for the printer. "Measuring" reads the middle of each patch in the TIFF that would be printed,
+looks up its colour in the profile, and adds noise.
+"""
+
+import re
+import sys
+from contextlib import chdir
+from pathlib import Path
+
+import numpy as np
+import tifffile
+
+import cms_affine
+from cms_affine.charts import patches
+from cms_affine.charts.layout import WIDTH, lay_out
+from cms_affine.devices.loading import load_device
+from cms_affine.icc import engine, header
+from cms_affine.icc.rgb_spaces import rgb_space
+
+NOISE = 0.1  # the standard deviation of each of L*, a* and b*
+
+
+def patch_values(path, chart):
+    pixels = tifffile.imread(path)
+    middles = np.array([(top + side / 2, left + side / 2) for left, top, side, _ in lay_out(chart, 7.5)[0][0].patches])
+    rows, columns = np.round(middles * pixels.shape[1] / WIDTH).astype(int).T
+    return pixels[rows, columns] / np.iinfo(pixels.dtype).max
+
+
+def measure(listing, values, printer, path, random):
+    """Add the colours of `values` to a patch list."""
+    lab = engine.transform(values, printer, engine.lab(), engine.ABSOLUTE) + random.normal(0, NOISE, (len(values), 3))
+    head, _, rows = listing.read_text().partition("BEGIN_DATA\n")
+    head = head.replace("\nEND_DATA_FORMAT", "\tLAB_L\tLAB_A\tLAB_B\nEND_DATA_FORMAT")
+    head = re.sub(r"(?<=FIELDS\t)\d+", lambda count: str(int(count[0]) + 3), head)
+    read = [
+        row + "\t{:.2f}\t{:.2f}\t{:.2f}\n".format(*colour)
+        for row, colour in zip(rows.splitlines()[:-1], lab, strict=True)
+    ]
+    Path(path).write_text(f"{head}BEGIN_DATA\n{''.join(read)}END_DATA\n")
+    return path
+
+
+def simulate(printer, folder, seed=0):
+    """The assessments before, through the printer's perceptual and relative intents, and after."""
+    printer, random = header.read(printer), np.random.default_rng(seed)
+    cmyk, steps, found = printer.space == "CMYK", patches.series(load_device("TLS00")), {}
+    with chdir(folder):
+        listing = cms_affine.write_chart("characterise", "chart.tif", cmyk=cmyk)
+        measure(
+            listing, patch_values("chart.tif", patches.characterisation(cmyk, None)), printer, "measured.txt", random
+        )
+        cms_affine.device_link(cms_affine.Mapping("TLS00", "measured.txt")).save("linear.icc")
+        listing = cms_affine.write_chart("series", "series.tif")
+        cms_affine.convert_images("series.tif", "series-linear.tif", "measured.txt", link="linear.icc", depth=16)
+        rgb = patch_values("series.tif", steps)
+        prints = {
+            "perceptual": engine.transform(rgb, rgb_space("sRGB"), printer, engine.PERCEPTUAL),
+            "relative": engine.transform(rgb, rgb_space("sRGB"), printer, engine.RELATIVE),
+            "linearised": patch_values("series-linear.tif", steps),
+        }
+        for name, values in prints.items():
+            found[name] = cms_affine.assess(measure(listing, values, printer, f"{name}.txt", random))
+            found[name].save(f"{name}.html")
+    return found
+
+
+if __name__ == "__main__":
+    if len(sys.argv) not in (2, 3):
+        sys.exit(__doc__)
+    folder = Path(sys.argv[2] if sys.argv[2:] else "loop")
+    folder.mkdir(exist_ok=True)
+    for name, result in simulate(sys.argv[1], folder).items():
+        print(f"\n{name}: median regularity {result.median_regularity:.0f}, greys {result.grey_regularity:.0f}")
+        for item in result.questions.values():
+            print(f"  {'Yes' if item['answer'] else 'No':4}{item['question']} {item['detail']}")
