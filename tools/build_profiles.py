@@ -8,6 +8,7 @@ from cms_affine import Mapping, device_link, output_profile
 FOLDER = Path(__file__).parents[1] / "profiles"
 #: File, what it is for, then the command's kind, source, target, mapping options and grid.
 SET = [
+    ("sRGB-FOGRA39-link.icc", "sRGB to coated offset at 300 % ink. Data by Fogra", "link", "sRGB", "FOGRA39", {}, None),
     (
         "TLS00-ORS18-link.icc",
         "Monitor to standard offset, in programs that take a device link",

@@ -18,6 +18,7 @@ COMMANDS = [
     "profile TLS00 ORS18 -o ors18-affine.icc",
     "apply picture.png --from TLS00 --to ORS18 -o printed.png",
     "verify tls00-ors18.icc TLS00 ORS18",
+    "compare sRGB FOGRA39 --image picture.png -o report.html",
 ]
 
 
@@ -53,7 +54,7 @@ def main(folder="demo"):
     with Image.open("printed.png") as printed:
         panels = {"Monitor": picture, "ORS18, clipped": on_screen(clipped), "ORS18, affine": on_screen(printed)}
     side_by_side(panels).save("before-after.png")
-    print(f"\nOpen {Path(folder) / 'before-after.png'}")
+    print(f"\nOpen {Path(folder) / 'before-after.png'} and {Path(folder) / 'report.html'}")
 
 
 if __name__ == "__main__":

@@ -1,13 +1,14 @@
 #!/usr/bin/env python3
-"""Linearise a simulated printer: python tools/simulate_loop.py PRINTER.icc [FOLDER]
+"""Linearise a simulated printer: python tools/simulate_loop.py PRINTER.icc
 
 The profile stands in for the printer. "Measuring" reads the middle of each patch in the TIFF that would be printed,
 looks up its colour in the profile, and adds noise.
 """
 
+import argparse
 import re
-import sys
 from contextlib import chdir
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -20,8 +21,6 @@ from cms_affine.devices.loading import load_device
 from cms_affine.icc import engine, header
 from cms_affine.icc.rgb_spaces import rgb_space
 
-NOISE = 0.1  # the standard deviation of each of L*, a* and b*
-
 
 def patch_values(path, chart):
     pixels = tifffile.imread(path)
@@ -30,9 +29,9 @@ def patch_values(path, chart):
     return pixels[rows, columns] / np.iinfo(pixels.dtype).max
 
 
-def measure(listing, values, printer, path, random):
+def measure(listing, values, printer, path, noise):
     """Add the colours of `values` to a patch list."""
-    lab = engine.transform(values, printer, engine.lab(), engine.ABSOLUTE) + random.normal(0, NOISE, (len(values), 3))
+    lab = engine.transform(values, printer, engine.lab(), engine.ABSOLUTE) + noise((len(values), 3))
     head, _, rows = listing.read_text().partition("BEGIN_DATA\n")
     head = head.replace("\nEND_DATA_FORMAT", "\tLAB_L\tLAB_A\tLAB_B\nEND_DATA_FORMAT")
     head = re.sub(r"(?<=FIELDS\t)\d+", lambda count: str(int(count[0]) + 3), head)
@@ -44,14 +43,14 @@ def measure(listing, values, printer, path, random):
     return path
 
 
-def simulate(printer, folder, seed=0):
+def simulate(printer, folder, deviation=0.05, seed=0):
     """The assessments before, through the printer's perceptual and relative intents, and after."""
-    printer, random = header.read(printer), np.random.default_rng(seed)
+    printer, noise = header.read(printer), partial(np.random.default_rng(seed).normal, 0, deviation)
     cmyk, steps, found = printer.space == "CMYK", patches.series(load_device("TLS00")), {}
     with chdir(folder):
         listing = cms_affine.write_chart("characterise", "chart.tif", cmyk=cmyk)
         measure(
-            listing, patch_values("chart.tif", patches.characterisation(cmyk, None)), printer, "measured.txt", random
+            listing, patch_values("chart.tif", patches.characterisation(cmyk, None)), printer, "measured.txt", noise
         )
         cms_affine.device_link(cms_affine.Mapping("TLS00", "measured.txt")).save("linear.icc")
         listing = cms_affine.write_chart("series", "series.tif")
@@ -63,17 +62,19 @@ def simulate(printer, folder, seed=0):
             "linearised": patch_values("series-linear.tif", steps),
         }
         for name, values in prints.items():
-            found[name] = cms_affine.assess(measure(listing, values, printer, f"{name}.txt", random))
+            found[name] = cms_affine.assess(measure(listing, values, printer, f"{name}.txt", noise))
             found[name].save(f"{name}.html")
     return found
 
 
 if __name__ == "__main__":
-    if len(sys.argv) not in (2, 3):
-        sys.exit(__doc__)
-    folder = Path(sys.argv[2] if sys.argv[2:] else "loop")
-    folder.mkdir(exist_ok=True)
-    for name, result in simulate(sys.argv[1], folder).items():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("printer")
+    parser.add_argument("--folder", type=Path, default="loop", help="where the charts, readings and reports are left")
+    parser.add_argument("--noise", type=float, default=0.05, help="the standard deviation of each of L*, a* and b*")
+    given = parser.parse_args()
+    given.folder.mkdir(exist_ok=True)
+    for name, result in simulate(given.printer, given.folder, given.noise).items():
         print(f"\n{name}: median regularity {result.median_regularity:.0f}, greys {result.grey_regularity:.0f}")
         for item in result.questions.values():
             print(f"  {'Yes' if item['answer'] else 'No':4}{item['question']} {item['detail']}")

@@ -11,7 +11,7 @@ WIDTH, HEIGHT = 210, 279
 TEXT_SIZE = 2.6
 
 _LEFT, _TOP, _ROOM = 18, 26, (181, 240)
-_RADIUS, _LARGE = 72, 16  # of the hue circle, and of its patches
+_RADIUS, _LARGE = 76, 13  # of the hue circle, and of its patches
 
 
 @dataclass

@@ -7,7 +7,7 @@ import numpy as np
 from cms_affine.base.arrays import Floats, join, lattice, mesh
 from cms_affine.devices.coordinates import convert
 from cms_affine.devices.device import Device
-from cms_affine.devices.separation import limit_ink
+from cms_affine.devices.separation import Separation, limit_ink
 from cms_affine.triangle.hues import CORNERS, hue_text
 
 STEPS = (16, 5)
@@ -20,6 +20,7 @@ CIRCLE_NAMES: list[str] = hue_text(CIRCLE).tolist()
 #: For each amount of black, the levels of the coloured inks. The more black, the less they show.
 _INKS = {0: (0, 0.12, 0.28, 0.5, 0.75, 1), 0.2: (0, 0.2, 0.45, 0.7, 1), 0.45: (0, 0.2, 0.45, 0.7, 1)}
 _INKS |= {0.7: (0, 0.3, 0.65, 1), 0.87: (0, 0.3, 0.65, 1), 1: (0, 0.45, 1)}
+_GREY_INKS = (0.06, 0.2, 0.37, 0.53, 0.7, 0.87)
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,8 +44,11 @@ class Chart:
 def _ink_set(ink_limit: float) -> Floats:
     blocks = [mesh(*[np.array(levels)] * 3, np.array([black])).reshape(-1, 4) for black, levels in _INKS.items()]
     ramps = (np.array([0.04, 0.08, 0.2, 0.36, 0.6, 0.8, 0.93])[:, None, None] * np.eye(4)).reshape(-1, 4)
-    shade = np.linspace(0.05, 0.95, 15)
-    greys = [join(ink, 0.8 * ink, 0.8 * ink, black) for ink, black in ((shade, 0), (0.75 * shade, shade**2.5))]
+    # Greys as we would separate them, with a lean and a rich black, and closer together in the shadows.
+    shades = np.tile(lattice(24, 1) ** 1.3, 3)
+    blacks = (np.array([0.55, 0.42, 0.38]), np.array([0.82, 0.68, 0.62]))
+    greys = [Separation(400, "medium", under)(shades) for under in blacks]
+    greys += [join(ink, 0.8 * ink, 0.8 * ink, black) for black in (0, 0.33, 0.58, 0.79, 0.94) for ink in _GREY_INKS]
     return np.vstack([np.unique(limit_ink(np.vstack([*blocks, ramps, *greys]), ink_limit), axis=0), np.zeros((4, 4))])
 
 

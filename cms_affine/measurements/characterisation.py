@@ -8,6 +8,7 @@ from cms_affine.base.arrays import Floats, lattice
 from cms_affine.base.text import parse_number
 from cms_affine.colorimetry import D50
 from cms_affine.icc.colour_tables import FORWARD_POINTS
+from cms_affine.measurements.additive import additive_trend
 from cms_affine.measurements.model import fit
 from cms_affine.measurements.patches import Patches
 
@@ -82,11 +83,10 @@ def characterise(patches: Patches) -> Characterisation:
         groups = [paper, *(groups[index] for index in order[: _MOST - 1] if groups[index] is not paper)]
     white = xyz[paper].mean(axis=0)
     lab = patches.relative_to(white)
-    model = fit(
-        patches.values[[rows[0] for rows in groups]],
-        np.array([lab[rows].mean(axis=0) for rows in groups]),
-        np.array([0 if rows is paper else 1 / len(rows) for rows in groups]),
-    )
+    values = patches.values[[rows[0] for rows in groups]]
+    means = np.array([lab[rows].mean(axis=0) for rows in groups])
+    trend = additive_trend(values, means) if patches.display else lambda _: np.zeros(3)
+    model = fit(values, means - trend(values), np.array([0 if rows is paper else 1 / len(rows) for rows in groups]))
     misread |= {groups[index][0]: miss for index, miss in model.misread.items()}
     mean, p95, worst = model.errors.mean(), np.percentile(model.errors, 95), model.errors.max()
     if mean > 4 * _POOR:
@@ -102,7 +102,8 @@ def characterise(patches: Patches) -> Characterisation:
     rows = sorted(misread, key=misread.__getitem__, reverse=True)
     remarks += [f"{patches.label(row)} looks misread, by {misread[row]:.1f}, and is left out" for row in rows[:_LISTED]]
     remarks += [f"{len(rows) - _LISTED} more patches look misread and are left out"] * (len(rows) > _LISTED)
-    grid = model.grid(FORWARD_POINTS[patches.values.shape[1]])
+    points = FORWARD_POINTS[values.shape[1]]
+    grid = model.grid(points) + trend(lattice(points, values.shape[1]))
     grid[(0,) * 4 if patches.space == "CMYK" else (-1,) * 3] = (100, 0, 0)  # the fit is within 1e-4 of it
     stated = parse_number(table.keywords.get("TOTAL_INK_LIMIT", "")) or 400
     ink = min(max(stated, 100), round(100 * patches.values.sum(axis=1).max()))
