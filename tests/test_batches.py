@@ -16,7 +16,7 @@ from PIL import Image
 
 from cms_affine import convert_images
 from cms_affine.icc.rgb_spaces import rgb_space
-from cms_affine.images import planning
+from cms_affine.images import links
 
 
 @pytest.fixture
@@ -53,8 +53,8 @@ def test_no_input_is_overwritten(archive, refused):
 
 
 def test_each_link_is_built_once_and_the_cache_can_be_spoilt(archive, monkeypatch):
-    built, build = [], planning.device_link
-    monkeypatch.setattr(planning, "device_link", lambda *a, **k: built.append(1) or build(*a, **k))
+    built, build = [], links.device_link
+    monkeypatch.setattr(links, "device_link", lambda *a, **k: built.append(1) or build(*a, **k))
 
     def builds(**options):
         built.clear()

@@ -13,7 +13,6 @@ from cms_affine.devices.device import Device
 from cms_affine.devices.measured import PRESSES, built_in_press, read_measurements
 from cms_affine.devices.profiled import ProfiledDevice
 from cms_affine.devices.system import System
-from cms_affine.devices.system_file import read_system
 from cms_affine.icc import header
 from cms_affine.icc.rgb_spaces import SPACES, rgb_space
 
@@ -54,6 +53,8 @@ def _open(device: PathLike) -> Device:
         return ProfiledDevice.open(header.parse(data, str(path)))
     # Measurements may hold an equals sign anywhere, but only TOML gives black or white a list.
     if path.suffix.lower() == ".toml" or _SYSTEM.search(data[:20_000].replace(b"\0", b"")):
+        from cms_affine.devices.system_file import read_system
+
         return read_system(data, path)
     return read_measurements(data, path)
 

@@ -3,7 +3,6 @@
 import json
 from dataclasses import dataclass
 from hashlib import sha256
-from importlib.resources import files
 from pathlib import Path
 
 from cms_affine.base.cache import cached
@@ -79,5 +78,5 @@ def read_measurements(data: bytes, path: Path) -> MeasuredDevice:
 
 def built_in_press(name: str) -> MeasuredDevice:
     _, source, ink, credit = PRESSES[name]
-    file = _open((files("cms_affine.devices") / "presses" / f"{source}.ti3").read_bytes(), name)[0]
+    file = _open((Path(__file__).parent / "presses" / f"{source}.ti3").read_bytes(), name)[0]
     return MeasuredDevice(name, file.space, file, own_ink=ink, credit=credit)

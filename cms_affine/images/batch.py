@@ -21,7 +21,6 @@ from cms_affine.images.pixels import converted
 from cms_affine.images.planning import PagePlan, Planner, Settings
 from cms_affine.images.reading import SUFFIXES, open_image
 from cms_affine.images.writing import write_image
-from cms_affine.mapping.core import Mapping
 
 
 @dataclass(frozen=True)
@@ -76,6 +75,8 @@ def _devices(
     """The target and the source, with the options checked against them."""
     given = None if source is None else load_device(source, rim=options.get("rim"))
     if link is None:
+        from cms_affine.mapping.core import Mapping
+
         return {"target": Mapping(given or "sRGB", target, **options).target, "source": given}
     device = load_target(target, link.pcs, options.get("rim"))
     for end, space, verb in ((device, link.pcs, "gives"), (given, link.space, "takes")):

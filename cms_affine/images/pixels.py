@@ -44,8 +44,13 @@ class _Converter:
     def _colours(self, values: Pixels) -> Pixels:
         route = self._route
         if values.dtype == np.uint8 and self._depth == "8" and not route.proof:
-            size, data = values.shape[1::-1], np.ascontiguousarray(values).data
-            return np.asarray(self._eight_bit.apply(Image.frombytes(route.link.space, size, data)))
+            size, printed = values.shape[1::-1], np.empty((*values.shape[:2], 4), np.uint8)
+            given = Image.frombytes(route.link.space, size, np.ascontiguousarray(values).data)
+            if route.link.pcs != "CMYK":
+                return np.asarray(self._eight_bit.apply(given))
+            # Pillow keeps CMYK just as an array does, so the result needs no copying.
+            self._eight_bit.apply(given, Image.frombuffer("CMYK", size, printed, "raw", "CMYK", 0, 1))
+            return printed
         printed = engine.link_pixels(to_depth(values, "16"), route.link)
         return engine.convert_pixels(printed, route.target, route.profile, bpc=False) if route.proof else printed
 

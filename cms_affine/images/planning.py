@@ -5,27 +5,17 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from cms_affine.base.cache import cached
 from cms_affine.base.errors import InputError, notices
 from cms_affine.devices.device import Device
-from cms_affine.devices.fitted import FittedSource, is_huge
-from cms_affine.export.link import device_link
-from cms_affine.export.output import own_profile
-from cms_affine.icc.header import IccFile, parse
+from cms_affine.icc.header import IccFile
 from cms_affine.images import origin
 from cms_affine.images.colours import Intake, thumbnail
 from cms_affine.images.formats.pillow import check_jpeg
 from cms_affine.images.picture import Picture
 from cms_affine.images.pixels import Route
-from cms_affine.mapping.core import Mapping
 
 _DEPTHS: dict[str, tuple[str, ...]] = {"tiff": ("8", "16", "float"), "png": ("8", "16"), "jpeg": ("8",)}
 _FITTING_SIDE = 700  # pixels of the sample that a picture's gamut is taken from
-_FITTED_GRID = {"RGB": 49, "CMYK": 17}  # a picture fills few cells of a huge space
-
-
-def _link(mapping: Mapping, grid: int | None) -> bytes:
-    return device_link(mapping, grid=grid).data
 
 
 @dataclass(frozen=True)
@@ -72,9 +62,10 @@ class Settings:
         link = plan.link
         if link is None:
             assert plan.source is not None
-            fitted = FittedSource(plan.source, self.target, thumbnail(picture, plan.intake, _FITTING_SIDE))
-            mapping = Mapping(fitted, self.target, **self.options)
-            link = parse(_link(mapping, self.grid or _FITTED_GRID[fitted.space]), mapping._title)
+            from cms_affine.images import links  # a ready link needs none of the mapping's modules
+
+            colours = thumbnail(picture, plan.intake, _FITTING_SIDE)
+            link = links.fitted(plan.source, self.target, colours, self.grid, self.options)
         return Route(plan.intake, link, profile, self.proof)
 
 
@@ -88,15 +79,18 @@ class Planner:
     @cached_property
     def profile(self) -> IccFile:
         """The target's."""
-        target = self._settings.target
-        return target.profile or parse(cached(("plain", target.key), lambda: own_profile(target).data), target.name)
+        if self._settings.target.profile:
+            return self._settings.target.profile
+        from cms_affine.images import links
+
+        return links.plain(self._settings.target)
 
     def _link_from(self, source: Device) -> IccFile:
+        from cms_affine.images import links
+
         settings = self._settings
         if source.identity not in self._links:
-            mapping = Mapping(source, settings.target, **settings.options)
-            key = ("link", source.key, settings.target.key, sorted(settings.options.items()), settings.grid)
-            self._links[source.identity] = parse(cached(key, lambda: _link(mapping, settings.grid)), mapping._title)
+            self._links[source.identity] = links.whole(source, settings.target, settings.grid, settings.options)
         return self._links[source.identity]
 
     def _depth(self, picture: Picture, kind: str) -> str:
@@ -107,6 +101,8 @@ class Planner:
         return depth
 
     def _fits(self, picture: Picture, source: Device) -> bool:
+        from cms_affine.devices.fitted import is_huge
+
         settings = self._settings
         by_corners = (settings.options.get("hue") or "").lower() in ("device", "elementary")
         if settings.gamut == "image" and by_corners:

@@ -16,14 +16,14 @@ from cms_affine.images.picture import DEPTHS, Picture, Pixels
 _CLASSIC_LIMIT = 4_000_000_000  # bytes; 32-bit offsets end a little beyond
 
 
-def _plain(band: Pixels) -> bytes:
-    return band.astype(band.dtype.newbyteorder("<"), copy=False).tobytes()
+def _plain(band: Pixels) -> Pixels:
+    return np.ascontiguousarray(band, band.dtype.newbyteorder("<"))
 
 
 def _deflated(band: Pixels) -> bytes:
     if band.dtype.kind == "u":
         band = np.concatenate([band[:, :1], np.diff(band, axis=1)], axis=1)
-    return zlib.compress(_plain(band), 2)
+    return zlib.compress(_plain(band).data, 2)
 
 
 def _tags(picture: Picture) -> list[tuple[int, int, int | None, Any, bool]]:
@@ -55,7 +55,7 @@ def write(file: BinaryIO, pictures: Sequence[Picture]) -> None:
     with TiffWriter(file, bigtiff=big, byteorder="<") as writer:
         for picture, shape in zip(pictures, shapes, strict=True):
             writer.write(
-                picture.bands(_deflated if picture.compressed else _plain),
+                picture.bands(_deflated) if picture.compressed else picture.bands(_plain),
                 shape=shape,
                 dtype=DEPTHS[picture.depth],
                 photometric="separated" if picture.space == "CMYK" else "rgb",
