@@ -27,6 +27,7 @@ def private_cache(tmp_path_factory):
 def command(capfd, tmp_path, monkeypatch):
     """Runs the command line in an empty folder, and checks its exit status."""
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(cli.output, "_PATIENCE", 1e9)  # a slow machine must not add lines of progress
 
     def call(*words, status=0):
         found = cli.run([str(word) for word in words])

@@ -48,6 +48,7 @@ SAME = {
     "percent": CLEAN.replace("255", "100").replace("127.5\t51", "50\t20"),
     "unit": CLEAN.replace("255", "1").replace("127.5\t51", "0.5\t0.2"),
     "table": TABLE,
+    "reversed columns": "\n".join("\t".join(line.split("\t")[::-1]) for line in TABLE.splitlines()),
     "CSV": "My printer,,,\n\n" + TABLE.replace("\t", ",") + ",,,\n",
     "German CSV": "sep=;\n" + TABLE.replace("\t", ";").replace(".", ",").replace("*", ""),
     "quoted CSV": "\n".join(

@@ -189,3 +189,10 @@ def test_table_profiles_serve_at_either_end(name):
     device = sample(f"samples/profiles/{name}.icc")
     for mapping in (Mapping(device, "ORS18"), Mapping("TLS00", device)):
         assert cms_affine.verify(device_link(mapping), mapping).passed
+
+
+def test_a_long_build_shows_progress_and_a_huge_source_is_warned_of(command, monkeypatch):
+    monkeypatch.setattr("cms_affine.cli.output._PATIENCE", 0)
+    said = command("link", "Rec2020", "ORS18", "-o", "x.icc").err
+    assert "Mapping: 1 of 3" in said
+    assert "huge space" in said

@@ -1,7 +1,8 @@
 #!/usr/bin/env python3
-"""Draw the manual's pictures: python tools/draw_figures.py PRESS.icc PHOTOGRAPH
+"""Draw the manual's pictures: python tools/draw_figures.py PRESS.icc
 
-The press profile needs a vendor's perceptual table. The photograph is in sRGB.
+The press profile needs a vendor's perceptual table. The photograph, of Grace Hopper by James S. Davis for the U.S.
+Navy, is in the public domain and comes with matplotlib.
 """
 
 import sys
@@ -9,6 +10,7 @@ from pathlib import Path
 
 import numpy as np
 from demo import side_by_side
+from matplotlib.cbook import get_sample_data
 from matplotlib.figure import Figure
 from PIL import Image
 
@@ -43,10 +45,10 @@ def bars(methods):
     return figure
 
 
-def main(press, photograph):
+def main(press):
     result = compare("sRGB", press, ink_limit=300)
     bars(result.methods).savefig(FOLDER / "comparison.png", dpi=110)
-    parts = [Image.open(photograph).convert("RGB"), as_image(sampler()[:312])]
+    parts = [Image.open(get_sample_data("grace_hopper.jpg", False)).crop((0, 20, 512, 460)), as_image(sampler()[:312])]
     rgb = np.vstack([part.resize((384, 384 * part.height // part.width), Image.LANCZOS) for part in parts]) / 255
     proofs = {
         trial.method.name: as_image(trial.proof(rgb)) for trial in result._trials if trial.method.kind == "preset"
@@ -55,4 +57,4 @@ def main(press, photograph):
 
 
 if __name__ == "__main__":
-    main(*sys.argv[1:]) if len(sys.argv) == 3 else sys.exit(__doc__)
+    main(*sys.argv[1:]) if len(sys.argv) == 2 else sys.exit(__doc__)

@@ -7,7 +7,7 @@ from typing import Any
 import click
 
 import cms_affine
-from cms_affine.base.errors import one_line
+from cms_affine.base.errors import notices, one_line
 from cms_affine.base.files import check_output
 from cms_affine.cli import options as takes
 
@@ -20,11 +20,14 @@ def _build(
     options: dict[str, Any],
     **settings: Any,
 ) -> None:
+    from cms_affine.devices.fitted import is_huge
     from cms_affine.quality.verification import check_build
 
     check_output(output, (source, target))
     settings |= takes.take(options, *takes.LABEL)
     mapping = cms_affine.Mapping(source, target, **options)
+    if is_huge(mapping.source) and not is_huge(mapping.target):
+        notices.warning(f"{mapping.source.name} is a huge space: pictures will come out muted; `apply` fits each one")
     built = make(mapping, **settings)
     report = check_build(built, mapping)
     built.save(output)

@@ -1,7 +1,7 @@
 """A smooth model of a device, from scattered patches: Gaussian process regression in CIELAB.
 
 Rasmussen and Williams, "Gaussian Processes for Machine Learning" (2006). The kernel is a product of one Matérn 3/2
-for each channel, so a whole grid is two matrix products, and every leave-one-out error comes from one inverse (5.12).
+for each channel, so a whole grid is two matrix products, and every leave-one-out error comes from one inverse.
 """
 
 from dataclasses import dataclass

@@ -9,7 +9,7 @@ from cms_affine.base.arrays import Floats
 from cms_affine.base.text import parse_number
 from cms_affine.colorimetry import D50, D65, bradford, lab_to_xyz, xyz_to_lab
 from cms_affine.measurements.spectra import integrate
-from cms_affine.measurements.table import Table, has_colours, standard_names
+from cms_affine.measurements.table import Table, has_colours, has_spectra, standard_names
 
 _SCALES = (1, 100, 255)
 #: The least and the most that a measurement can be.
@@ -110,8 +110,7 @@ def _colours(columns: _Columns, display: bool) -> Floats:
     stated = " ".join(table.keywords.get(key, "") for key in ("ILLUMINANT", "ILLUMINATION_NAME")).upper()
     match = re.search(r"\b(D[5-7][05]|F[0-9]+|[AC])\b", stated)
     light = match[1] if match and not display else "D50"
-    spectral = sum(name.startswith("NM") for name in columns.names) > 2
-    if spectral and (light != "D50" or not (columns.has("LAB") or columns.has("XYZ"))):
+    if has_spectra(columns.names) and (light != "D50" or not (columns.has("LAB") or columns.has("XYZ"))):
         return _spectral(columns, display)
     if light not in ("D50", "D65"):
         raise table.refusal(table.header, f"its colours are for illuminant {light}; export them for D50, or as spectra")

@@ -69,7 +69,10 @@ def standard_names(titles: list[str]) -> list[str]:
     """
     names = [_LABELS.get(word, word) for word in map(_bare, titles)]
     for index, word in enumerate(names):
-        if match := _WAVELENGTH.fullmatch(word):
+        starred = "*" in titles[index] or (word == "B" and titles[index] == "b" and "B" in titles)
+        if starred and word in ("L", "A", "B"):
+            names[index] = f"LAB_{word}"
+        elif match := _WAVELENGTH.fullmatch(word):
             names[index] = f"NM{match[1]}"
         elif word[:-1] in GROUPS and word[-1] in word[:-1]:
             names[index] = f"{word[:-1]}_{word[-1]}"
@@ -78,11 +81,16 @@ def standard_names(titles: list[str]) -> list[str]:
             if names[start : start + len(group)] == list(group):
                 names[start : start + len(group)] = [f"{group}_{letter}" for letter in group]
     for group in GROUPS:
-        if all(names.count(letter) == 1 for letter in group):
-            names = [f"{group}_{word}" if len(word) == 1 and word in group else word for word in names]
+        open_letters = [letter for letter in group if f"{group}_{letter}" not in names]
+        if all(names.count(letter) == 1 for letter in open_letters):
+            names = [f"{group}_{word}" if word in open_letters else word for word in names]
     return names
+
+
+def has_spectra(names: list[str]) -> bool:
+    return len({name for name in names if name.startswith("NM")}) > 7  # a row of RGB numbers can pass for a few
 
 
 def has_colours(names: list[str]) -> bool:
     """Whether standard names include measured colours."""
-    return "LAB_L" in names or "XYZ_Y" in names or sum(name.startswith("NM") for name in names) > 2
+    return "LAB_L" in names or "XYZ_Y" in names or has_spectra(names)
