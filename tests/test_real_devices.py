@@ -196,3 +196,15 @@ def test_a_long_build_shows_progress_and_a_huge_source_is_warned_of(command, mon
     said = command("link", "Rec2020", "ORS18", "-o", "x.icc").err
     assert "Mapping: 1 of 3" in said
     assert "huge space" in said
+
+
+def test_photo_does_not_exaggerate_on_a_larger_device():
+    mapping, rgb = Mapping("sRGB", "Rec2020", preset="photo"), random(2000)
+    assert distance(mapping.to_lab(rgb), mapping.source.to_lab(rgb)).mean() < 0.3
+
+
+@pytest.mark.parametrize("preset", ["graphics", "photo"])
+def test_perceived_hue_does_not_tear_a_displays_blue(preset):
+    mapping = Mapping("AdobeRGB", "sRGB", preset=preset)
+    lab = mapping.to_lab(rim_values(np.linspace(3.7, 4.3, 300)) * np.linspace(0.3, 1, 8)[:, None, None])
+    assert distance(lab[:, 1:], lab[:, :-1]).max() < 1

@@ -17,7 +17,7 @@ from cms_affine.devices.loading import DeviceLike, load_device
 from cms_affine.devices.profiled import ProfiledDevice
 from cms_affine.devices.system import System
 from cms_affine.mapping.black_plate import reseparate
-from cms_affine.mapping.hues import YellowBend, perceived_hue
+from cms_affine.mapping.hues import YellowBend, hue_anchor, perceived_hue
 from cms_affine.mapping.photo import TrueCore
 from cms_affine.mapping.presets import BY_NAME
 from cms_affine.triangle.black import cmyn_to_olv
@@ -150,7 +150,7 @@ class Mapping:
         if self.hue == "device":
             return prepared, self.target.solid.hue_at(source.position(lch[..., 2]))
         if self.hue == "perceived":
-            return prepared, perceived_hue(lch, partial(self._place, prepared))
+            return prepared, perceived_hue(lch, partial(self._place, prepared), hue_anchor(self.target.solid))
         return prepared, lch[..., 2]
 
     @cached_property

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cms_affine.base.arrays import Floats, join, ratio, split
+from cms_affine.base.arrays import Floats, join, ratio, smoothstep, split
 from cms_affine.colorimetry import D65, lab_to_lch, lab_to_xyz, lch_to_lab, luminance, xyz_to_lab
 from cms_affine.devices.device import Device
 from cms_affine.triangle.curved import CurvedSolid, direction, on_ray
@@ -33,6 +33,10 @@ class TrueCore:
     def __init__(self, source: Device, target: Solid) -> None:
         self._source, self._target = source.solid, target
         self._toned = CurvedSolid(lambda cube: lch_to_lab(self._tone(source.solid.to_lch(source.walk(cube)))))
+        hues = np.linspace(0, 360, 73)[:-1]
+        overshoot = radius(target.locate(join(*self._toned.rim(hues), hues))).mean()
+        # Where the target is the larger device, leaning to the affine place would only exaggerate colours.
+        self._lean = float(smoothstep(np.asarray(overshoot - 0.95) / 0.25))
 
     def _tone(self, lch: Floats) -> Floats:
         """Black point compensation: light scaled from the source's range to the target's, at the same hue."""
@@ -57,7 +61,9 @@ class TrueCore:
         # Straight towards mid-grey, a full blue or green would turn pale. So the nearer a colour is to the rim, the
         # less it may stray from its affine direction: the rim goes to the rim, and no ramp turns back on the way.
         leeway = _ALONG * np.abs(own_heading) + _INWARD * np.maximum(1 - depth, 0)
-        heading = own_heading + leeway * np.tanh(ratio(direction(true) - own_heading, leeway))
+        true_heading = direction(true)
+        leaning = own_heading + leeway * np.tanh(ratio(true_heading - own_heading, leeway))
+        heading = true_heading + (leaning - true_heading) * self._lean
         squeezed = _knee(distance, ratio(distance, depth, 1.0))
         vivid = np.clip(depth * (1 - np.abs(own_heading)), 0, 1)  # relative chroma
-        return self._target.place(on_ray(squeezed + (depth - squeezed) * vivid, heading, hue))
+        return self._target.place(on_ray(squeezed + (depth - squeezed) * vivid * self._lean, heading, hue))

@@ -58,7 +58,10 @@ def intents(mapping: Mapping) -> tuple[list[Method], list[str]]:
     source, target = own_profile(mapping.source), own_profile(mapping.target)
     names, notes = list(_INTENTS), []
     if mapping.target.profile is None:
-        notes.append(f"{mapping.target.name} has no vendor's perceptual table; its intents are colorimetric clipping.")
+        notes.append(
+            f"{mapping.target.name} has no vendor's perceptual table. Its intents are colorimetric clipping, to the"
+            " nearest colour in CIELAB, by our own plain profile; a vendor's profile may clip more gently."
+        )
     elif _OUR_TITLE.search(target.description):
         notes.append("The target's perceptual and saturation tables hold our own mapping, so they are left out.")
     if notes:
