@@ -10,6 +10,8 @@ from cms_affine.triangle.solid import Solid, radius
 
 _CORE = 0.65  # share of the way from mid-grey to the target's boundary that is never moved...
 _ROOM = 0.42  # ...unless the rest would then be squeezed, on average, to less than this
+# The power by which black's lift fades, and the most contrast that this may cost the shadows.
+_FADE, _SHADOW_LOSS = 8, 0.12
 _LAST_SLOPE = 0.6  # the slope at the boundary, relative to that average
 # How far a colour may stray from its affine direction, as it lies farther from the rim: along the boundary, and inward.
 _ALONG, _INWARD = 0.2, 0.45
@@ -43,7 +45,11 @@ class TrueCore:
         (low, high), (new_low, new_high) = (
             luminance(np.array([solid.black, solid.white])) for solid in (self._source, self._target)
         )
-        xyz = new_low * D65 + (lab_to_xyz(lch_to_lab(lch), D65) - low * D65) * (new_high - new_low) / (high - low)
+        share = (lab_to_xyz(lch_to_lab(lch), D65) / D65 - low) / (high - low)
+        # A lighter black lifts the shadows, but the lift fades before the middle tones, as far as the slope allows.
+        lift, dark = max(float(new_low - low), 0.0), np.clip(1 - share, 0, 1)
+        fade = float(np.clip(_SHADOW_LOSS / max(lift, 1e-9), 1, _FADE))
+        xyz = D65 * (new_low + share * (new_high - new_low) - lift * (dark - dark**fade))
         light, chroma, _ = split(lab_to_lch(xyz_to_lab(xyz, D65)))
         return join(light, chroma, lch[..., 2])
 
