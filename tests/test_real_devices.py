@@ -102,7 +102,7 @@ def test_the_perceived_rule_keeps_ipt_hue(press):
 
 @pytest.mark.parametrize("black", [None, "light"])
 def test_pure_black_stays_on_one_plate(press, black):
-    link = device_link(Mapping(sample(COATED[1]), press, black=black), grid=9)
+    link = device_link(Mapping("SWOP3", press, black=black), grid=9)
     plates = lcms(lattice(101, 1) * [0, 0, 0, 1], link)
     assert not plates[:, :3].any()
     assert (np.diff(plates[:, 3]) > 0).all()
