@@ -42,20 +42,20 @@ __all__ = [
 ]
 
 _HOMES = {
-    "write_chart": "charts.writing",
-    "assess": "quality.assessment",
-    "write_lut": "export.lut",
-    "convert_images": "images.batch",
-    "compare": "quality.comparison",
     "InputError": "base.errors",
     "Mapping": "mapping.core",
     "Profile": "icc.container",
     "abstract_profile": "export.abstract",
+    "assess": "quality.assessment",
     "build_transform": "images.transform",
+    "compare": "quality.comparison",
     "convert": "devices.coordinates",
+    "convert_images": "images.batch",
     "device_link": "export.link",
     "output_profile": "export.output",
     "verify": "quality.verification",
+    "write_chart": "charts.writing",
+    "write_lut": "export.lut",
 }
 
 

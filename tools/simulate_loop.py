@@ -6,7 +6,6 @@ looks up its colour in the profile, and adds noise.
 """
 
 import argparse
-import re
 from contextlib import chdir
 from functools import partial
 from pathlib import Path
@@ -20,6 +19,7 @@ from cms_affine.charts.layout import WIDTH, lay_out
 from cms_affine.devices.loading import load_device
 from cms_affine.icc import engine, header
 from cms_affine.icc.rgb_spaces import rgb_space
+from cms_affine.measurements import cgats
 
 
 def patch_values(path, chart):
@@ -32,14 +32,9 @@ def patch_values(path, chart):
 def measure(listing, values, printer, path, noise):
     """Add the colours of `values` to a patch list."""
     lab = engine.transform(values, printer, engine.lab(), engine.ABSOLUTE) + noise((len(values), 3))
-    head, _, rows = listing.read_text().partition("BEGIN_DATA\n")
-    head = head.replace("\nEND_DATA_FORMAT", "\tLAB_L\tLAB_A\tLAB_B\nEND_DATA_FORMAT")
-    head = re.sub(r"(?<=FIELDS\t)\d+", lambda count: str(int(count[0]) + 3), head)
-    read = [
-        row + "\t{:.2f}\t{:.2f}\t{:.2f}\n".format(*colour)
-        for row, colour in zip(rows.splitlines()[:-1], lab, strict=True)
-    ]
-    Path(path).write_text(f"{head}BEGIN_DATA\n{''.join(read)}END_DATA\n")
+    [table] = cgats.read(listing.read_text(), listing.name)
+    rows = [[*row, *map("{:.2f}".format, colour)] for row, colour in zip(table.rows, lab, strict=True)]
+    Path(path).write_bytes(cgats.write({"ORIGINATOR": "simulated"}, [*table.fields, "LAB_L", "LAB_A", "LAB_B"], rows))
     return path
 
 

@@ -57,3 +57,8 @@ def parse_number(word: str) -> float | None:
         return None
     value = float(word.replace(",", "."))
     return value if math.isfinite(value) else None
+
+
+def number(value: float, decimals: int) -> str:
+    """A rounded number, never "-0"."""
+    return f"{round(value, decimals) + 0.0:.{decimals}f}"

@@ -11,6 +11,8 @@ from cms_affine.base.errors import notices, one_line
 from cms_affine.base.files import check_output
 from cms_affine.cli import options as takes
 
+_profile_options = takes.together(takes.devices, takes.output, takes.mapping, takes.label)
+
 
 def _build(
     make: Callable[..., "cms_affine.Profile"],
@@ -39,20 +41,14 @@ def _build(
 
 
 @click.command()
-@takes.devices
-@takes.output
-@takes.mapping
-@takes.label
+@_profile_options
 def link(source: str, target: str, output: Path, **options: Any) -> None:
     """Write a device link."""
     _build(cms_affine.device_link, source, target, output, options)
 
 
 @click.command()
-@takes.devices
-@takes.output
-@takes.mapping
-@takes.label
+@_profile_options
 @takes.word("--pcs", ("xyz", "lab"), "The connection space.  [default: xyz, if the source allows]")
 def profile(source: str, target: str, output: Path, pcs: str | None, **options: Any) -> None:
     """Write an output profile for editors.
@@ -64,10 +60,7 @@ def profile(source: str, target: str, output: Path, pcs: str | None, **options: 
 
 
 @click.command()
-@takes.devices
-@takes.output
-@takes.mapping
-@takes.label
+@_profile_options
 def abstract(source: str, target: str, output: Path, **options: Any) -> None:
     """Write an abstract profile, CIELAB to CIELAB."""
     _build(cms_affine.abstract_profile, source, target, output, options)

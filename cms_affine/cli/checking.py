@@ -7,8 +7,9 @@ from typing import Any
 import click
 
 import cms_affine
+from cms_affine.base.text import number
 from cms_affine.cli import options as takes
-from cms_affine.cli.output import number, print_json, print_table
+from cms_affine.cli.output import print_json, print_table
 
 
 @click.command()

@@ -7,9 +7,9 @@ import click
 import cms_affine
 from cms_affine.base.choices import COORDINATES
 from cms_affine.base.errors import InputError
-from cms_affine.base.text import parse_number
+from cms_affine.base.text import number, parse_number
 from cms_affine.cli import options as takes
-from cms_affine.cli.output import number, print_json, print_table
+from cms_affine.cli.output import print_json, print_table
 
 _IN_UNITS = ("lab", "lab_adapted", "lch", "hue_standard", "hue_elementary")
 

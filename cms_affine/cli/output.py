@@ -78,11 +78,6 @@ def print_json(result: object) -> None:
     print(json.dumps(result, indent=2, allow_nan=False))
 
 
-def number(value: float, decimals: int) -> str:
-    """A rounded number, never "-0"."""
-    return f"{round(value, decimals) + 0.0:.{decimals}f}"
-
-
 def print_table(rows: Sequence[Sequence[str]], text_columns: int = 1) -> None:
     """Aligned columns that are never cut or wrapped: text on the left, numbers on the right."""
     widths = [max(len(row[column]) for row in rows if column < len(row)) for column in range(max(map(len, rows)))]

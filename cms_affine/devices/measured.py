@@ -4,14 +4,19 @@ import json
 from dataclasses import dataclass
 from hashlib import sha256
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from cms_affine.base.cache import cached
 from cms_affine.base.errors import collected, notices, one_line
+from cms_affine.base.text import parse_number
 from cms_affine.devices.profiled import USUAL_INK, ProfiledDevice
 from cms_affine.icc import tags
 from cms_affine.icc.colour_tables import colour_tag
 from cms_affine.icc.container import Label, assemble
 from cms_affine.icc.header import IccFile, parse
+
+if TYPE_CHECKING:
+    from cms_affine.measurements.patches import Patches
 
 _FOGRA = "Characterisation data: {}, by Fogra (www.fogra.org)"
 _CGATS = "Characterisation data: ANSI CGATS/{}-2007, copyright 2007 NPES"
@@ -45,6 +50,13 @@ class MeasuredDevice(ProfiledDevice):
         return (*super().key, self.ink_limit, self.generation)
 
 
+def _ink_limit(patches: "Patches") -> float:
+    """A chart's 400 % patch shows what was measured, not what the press can carry."""
+    stated = patches.table.keywords.get("TOTAL_INK_LIMIT")
+    most = min(max(parse_number(stated or "") or 400, 100), round(100 * float(patches.values.sum(axis=1).max())))
+    return most if stated is not None and most < 400 else min(most, USUAL_INK)
+
+
 def _fitted(data: bytes, name: str) -> bytes:
     """A line of JSON, then the profile."""
     from cms_affine.measurements.characterisation import characterise
@@ -56,9 +68,7 @@ def _fitted(data: bytes, name: str) -> bytes:
     encoding = "XYZ" if patches.display else "Lab"  # a wide display's green is beyond what CIELAB tables hold
     content = {"wtpt": tags.xyz(found.white), "A2B0": colour_tag(found.grid, encoding)}
     profile = assemble("mntr" if patches.display else "prtr", patches.space, encoding, Label("Measured"), content)
-    # A chart's 400 % patch shows what was measured, not what the press can carry.
-    ink = found.ink if found.ink < 400 and "TOTAL_INK_LIMIT" in patches.table.keywords else min(found.ink, USUAL_INK)
-    facts = {"ink": ink, "remarks": [*said, *(f"{name}: {remark}" for remark in found.remarks)]}
+    facts = {"ink": _ink_limit(patches), "remarks": [*said, *(f"{name}: {remark}" for remark in found.remarks)]}
     return json.dumps(facts).encode() + b"\n" + profile.data
 
 

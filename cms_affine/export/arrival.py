@@ -44,9 +44,8 @@ class Arrival:
             ramp = lab_to_xyz(self.colours(np.tile(lattice(4081, 1), 3) ** self.source.gamma), D50)
             primaries = (lab_to_xyz(self.colours(np.eye(3)), D50) - ramp[0]).T
             linear = np.linalg.solve(primaries, (ramp - ramp[0]).T).T
-            return matrix_grid(points, ramp[0], primaries, linear, self.version), lattice(
-                points, 3
-            ) ** self.source.gamma
+            grid = matrix_grid(points, ramp[0], primaries, linear, self.version)
+            return grid, lattice(points, 3) ** self.source.gamma
         grid = lab_grid(points, self.colours(np.zeros(3)))
         cube = in_blocks(lambda pcs: solve(self.colours, pcs, self._seeds(pcs)), grid.nodes, "Finding source colours")
         # The search stops 0.01 short, which would put colour into greys.

@@ -10,7 +10,7 @@ from cms_affine.base.errors import InputError
 from cms_affine.icc import engine, header
 from cms_affine.icc.header import CHANNELS, IccFile
 from cms_affine.icc.rgb_spaces import rgb_space
-from cms_affine.images.picture import PREMULTIPLIED, Picture, Pixels, full_scale, stack, to_depth
+from cms_affine.images.picture import PREMULTIPLIED, Picture, Pixels, stack, to_depth
 
 _SAME = 1.0  # CIELAB units; the many profiles of sRGB differ by less
 _WORDS = {"GRAY": "grey"}
@@ -46,11 +46,6 @@ def same_colours(first: IccFile, second: IccFile) -> bool:
     return bool(np.linalg.norm(one - other, axis=-1).max() < _SAME)
 
 
-def blank(space: str, like: Pixels) -> float:
-    """The number of white or bare paper."""
-    return 0 if space == "CMYK" else full_scale(like)
-
-
 @dataclass(frozen=True)
 class Intake:
     """Turns a picture's bands into values of a source in `space`, by way of the two profiles `through`, if any."""
@@ -62,9 +57,10 @@ class Intake:
         """The colours alone, at 8 or 16 bits. With `flatten` they are laid on white."""
         channels = CHANNELS[picture.space]
         colours, opacity = band[..., :channels], None
-        if picture.alpha is not None:
+        premultiplied = picture.alpha is not None and picture.extras[picture.alpha] == PREMULTIPLIED
+        if picture.alpha is not None and (flatten or premultiplied):
             opacity = np.clip(np.nan_to_num(to_depth(band[..., channels + picture.alpha, None], "float")), 0, 1)
-            if picture.extras[picture.alpha] == PREMULTIPLIED:
+            if premultiplied:
                 colours = to_depth(colours, "float") / np.maximum(opacity, 1e-6)
         if self.through:
             colours = engine.convert_pixels(to_depth(colours, "16"), *self.through)
@@ -72,7 +68,7 @@ class Intake:
             colours = colours.repeat(3, axis=-1)
         if flatten and opacity is not None:
             colours = to_depth(to_depth(colours, "16"), "float")
-            colours = colours * opacity + blank(self.space, colours) * (1 - opacity)
+            colours = colours * opacity + (0 if self.space == "CMYK" else 1) * (1 - opacity)
         return to_depth(colours, "16") if colours.dtype.kind == "f" else colours
 
 

@@ -44,11 +44,12 @@ class _Converter:
     def _colours(self, values: Pixels) -> Pixels:
         route = self._route
         if values.dtype == np.uint8 and self._depth == "8" and not route.proof:
-            size, printed = values.shape[1::-1], np.empty((*values.shape[:2], 4), np.uint8)
+            size = values.shape[1::-1]
             given = Image.frombytes(route.link.space, size, np.ascontiguousarray(values).data)
             if route.link.pcs != "CMYK":
                 return np.asarray(self._eight_bit.apply(given))
             # Pillow keeps CMYK just as an array does, so the result needs no copying.
+            printed = np.empty((*values.shape[:2], 4), np.uint8)
             self._eight_bit.apply(given, Image.frombuffer("CMYK", size, printed, "raw", "CMYK", 0, 1))
             return printed
         printed = engine.link_pixels(to_depth(values, "16"), route.link)

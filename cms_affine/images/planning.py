@@ -5,6 +5,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+from cms_affine.base.choices import DEPTHS
 from cms_affine.base.errors import InputError, notices
 from cms_affine.devices.device import Device
 from cms_affine.icc.header import IccFile
@@ -14,7 +15,7 @@ from cms_affine.images.formats.pillow import check_jpeg
 from cms_affine.images.picture import Picture
 from cms_affine.images.pixels import Route
 
-_DEPTHS: dict[str, tuple[str, ...]] = {"tiff": ("8", "16", "float"), "png": ("8", "16"), "jpeg": ("8",)}
+_DEPTHS: dict[str, tuple[str, ...]] = {"tiff": DEPTHS, "png": ("8", "16"), "jpeg": ("8",)}
 _FITTING_SIDE = 700  # pixels of the sample that a picture's gamut is taken from
 
 

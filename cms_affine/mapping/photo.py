@@ -10,9 +10,9 @@ from cms_affine.triangle.solid import Solid, radius
 
 _CORE = 0.65  # share of the way from mid-grey to the target's boundary that is never moved...
 _ROOM = 0.42  # ...unless the rest would then be squeezed, on average, to less than this
+_LAST_SLOPE = 0.6  # the slope at the boundary, relative to that average
 # The power by which black's lift fades, and the most contrast that this may cost the shadows.
 _FADE, _SHADOW_LOSS = 8, 0.12
-_LAST_SLOPE = 0.6  # the slope at the boundary, relative to that average
 # How far a colour may stray from its affine direction, as it lies farther from the rim: along the boundary, and inward.
 _ALONG, _INWARD = 0.2, 0.45
 

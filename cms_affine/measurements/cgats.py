@@ -62,11 +62,11 @@ def _read_data(table: Table, lines: Lines, delimiter: str | None) -> None:
         notices.warning(f"{table.name}: claims {claimed:g} patches but holds {len(table.rows)}; those are read")
 
 
-def read(text: str, name: str) -> Iterator[Table]:
-    """The file's tables. Each is read only when it is asked for."""
+def read(text: str, name: str) -> list[Table]:
+    """The file's tables."""
     numbered = enumerate(text.split("\n"), 1)
     lines = ((number, line) for number, line in numbered if line.strip(' \t",;\xa0')[:1] not in ("", "#"))
-    table, delimiter = Table(name), None
+    tables, table, delimiter = [], Table(name), None
     for number, line in lines:
         keyword, value = _keyword(line)
         if keyword == "BEGIN_DATA_FORMAT":
@@ -75,12 +75,13 @@ def read(text: str, name: str) -> Iterator[Table]:
             if not table.fields:
                 raise table.refusal(f"line {number}", "data without a BEGIN_DATA_FORMAT block to name its columns")
             _read_data(table, _until(lines, "END_DATA", table, number), delimiter)
-            yield table
+            tables.append(table)
             table = Table(name)
         elif keyword == "WEIGHTING_FUNCTION" and _keyword(value)[0] == "ILLUMINANT":
             table.keywords["ILLUMINANT"] = _keyword(value)[1]
         else:
             table.keywords[keyword] = value
+    return tables
 
 
 def write(keywords: dict[str, str], fields: Sequence[str], rows: Sequence[Sequence[str]]) -> bytes:

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from cms_affine.base.arrays import Floats, lattice
-from cms_affine.base.text import parse_number
 from cms_affine.colorimetry import D50
 from cms_affine.icc.colour_tables import FORWARD_POINTS
 from cms_affine.measurements.additive import additive_trend
@@ -21,11 +20,10 @@ _POOR = 3.0  # a mean error that no sound set of measurements has
 
 @dataclass(frozen=True, eq=False)
 class Characterisation:
-    """`grid` is CIELAB in the connection space. `ink` is the most that was measured or stated, in percent."""
+    """`grid` is CIELAB in the connection space."""
 
     grid: Floats
     white: Floats
-    ink: float
     remarks: list[str]
 
 
@@ -93,11 +91,10 @@ def characterise(patches: Patches) -> Characterisation:
         raise table.refusal(
             table.header, f"the colours do not follow the device values (error {mean:.0f}); check the order"
         )
+    advice = "; that is poor, so measure more" if mean > _POOR else ""
     remarks.append(
         f"{len(xyz)} patches of a {'display' if patches.display else 'print'}; cross-validated error: mean {mean:.2f},"
-        f" 95th percentile {p95:.2f}, worst {worst:.2f} (CIE 1976)"
-        + "; that is poor, so measure more"
-        * bool(mean > _POOR)
+        f" 95th percentile {p95:.2f}, worst {worst:.2f} (CIE 1976){advice}"
     )
     rows = sorted(misread, key=misread.__getitem__, reverse=True)
     remarks += [f"{patches.label(row)} looks misread, by {misread[row]:.1f}, and is left out" for row in rows[:_LISTED]]
@@ -105,6 +102,4 @@ def characterise(patches: Patches) -> Characterisation:
     points = FORWARD_POINTS[values.shape[1]]
     grid = model.grid(points) + trend(lattice(points, values.shape[1]))
     grid[(0,) * 4 if patches.space == "CMYK" else (-1,) * 3] = (100, 0, 0)  # the fit is within 1e-4 of it
-    stated = parse_number(table.keywords.get("TOTAL_INK_LIMIT", "")) or 400
-    ink = min(max(stated, 100), round(100 * patches.values.sum(axis=1).max()))
-    return Characterisation(grid, D50 if patches.display else white, ink, remarks)
+    return Characterisation(grid, D50 if patches.display else white, remarks)

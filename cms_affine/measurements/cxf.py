@@ -79,19 +79,19 @@ def read(text: str, name: str) -> Table:
         for specification in root.iterfind(".//{*}ColorSpecification")
         if (found := specification.find(".//{*}WavelengthRange")) is not None
     }
-    objects, sets = root.findall(".//{*}Object"), dict[str, list[Element]]()
+    objects, sets = root.findall(".//{*}Object"), dict[str, dict[Element, dict[str, str]]]()
     for item in objects:
-        if _colours(item, ranges, table):
-            sets.setdefault(item.get("ObjectType", ""), []).append(item)
+        if colours := _colours(item, ranges, table):
+            sets.setdefault(item.get("ObjectType", ""), {})[item] = colours
     if not sets:
         raise table.refusal("", "holds no CxF3 objects with measured colours; export the measurements, not the chart")
     kind = next((kind for kind in sets if "Measurement" in kind), next(iter(sets)))
     if len(sets) > 1:
         notices.warning(one_line(f"{name}: holds {' and '.join(sets)}; {kind} is used"))
     table.keywords["ILLUMINANT"] = root.findtext(".//{*}TristimulusSpec/{*}Illuminant", "")
-    for item, target in zip(sets[kind], _targets(sets[kind], objects, table), strict=True):
+    for item, target in zip(sets[kind], _targets(list(sets[kind]), objects, table), strict=True):
         label = _tags(target).get("SampleName") or target.get("Name", "")
-        row = {"NAME": label} | _numbers(target, _DEVICE) | _colours(item, ranges, table)
+        row = {"NAME": label} | _numbers(target, _DEVICE) | sets[kind][item]
         table.fields = table.fields or list(row)
         if list(row) != table.fields:
             raise table.refusal(_place(item), "holds other kinds of values than the first patch")

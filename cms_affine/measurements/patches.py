@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from cms_affine.base.arrays import Floats
 from cms_affine.base.text import parse_number
@@ -30,9 +31,9 @@ class Patches:
     names: list[str]
 
     @property
-    def is_white(self) -> Floats:
-        """1 for bare paper or full light, else 0."""
-        return np.asarray(np.abs(self.values - (self.space == "RGB")).max(axis=1) < 1e-3, dtype=float)
+    def is_white(self) -> NDArray[np.bool_]:
+        """Bare paper, or full light."""
+        return np.asarray(np.abs(self.values - (self.space == "RGB")).max(axis=1) < 1e-3)
 
     def relative_to(self, white: Floats) -> Floats:
         """The colours in ICC's connection space, where the XYZ `white` is L* 100."""

@@ -13,7 +13,7 @@ _LINE_LIMIT = 30_000  # characters; a thousand columns fit
 
 
 def _first_measured(text: str, name: str) -> Table:
-    tables = list(cgats.read(text, name))
+    tables = cgats.read(text, name)
     if not tables:
         raise InputError(f"{name}: has no line with BEGIN_DATA; the file is truncated")
     measured = [table for table in tables if has_colours(standard_names(table.fields))]

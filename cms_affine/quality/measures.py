@@ -156,15 +156,19 @@ def colour_measures(seen: Function, printed: Function) -> dict[str, float]:
     return {key: float(np.asarray(value)) for key, value in figures.items()}
 
 
+def total_ink(values: Floats) -> Floats:
+    """In percent. RGB counts by its distance from full."""
+    return np.asarray(100 * (values if values.shape[-1] == 4 else 1 - values).sum(axis=-1))
+
+
 def device_measures(values: Function, target: Device, gamut: NDArray[np.int64]) -> dict[str, float]:
     """The measures that need the target's `values` for points of the source's cube."""
-    dense, white = values(_samples()[1]), values(np.ones(3))
-    inked = target.space == "CMYK"
+    dense = values(_samples()[1])
     figures = {
         "gamut_used_percent": 100 * float(np.isin(gamut, _cells(target.appearance, dense)).mean()),
-        "white_ink_percent": 100 * float((white if inked else 1 - white).sum()),
+        "white_ink_percent": float(total_ink(values(np.ones(3)))),
     }
-    return figures | ({"max_ink_percent": 100 * float(dense.sum(axis=1).max())} if inked else {})
+    return figures | ({"max_ink_percent": float(total_ink(dense).max())} if target.space == "CMYK" else {})
 
 
 def lost_detail(before: Floats, after: Floats, at_risk: NDArray[np.bool_]) -> NDArray[np.bool_]:

@@ -82,8 +82,9 @@ def files(paths: Sequence[PathLike], mapping: Mapping) -> list[Method]:
     if len(paths) > _MOST_FILES:
         raise InputError(f"{len(paths)} files to compare against are past the limit of {_MOST_FILES}")
     source, target, found = mapping.source, mapping.target, []
-    names = [*PRESETS, *_INTENTS, *(Path(path).name for path in dict.fromkeys(map(Path, paths)))]
-    for path in dict.fromkeys(map(Path, paths)):
+    distinct = dict.fromkeys(map(Path, paths))
+    names = [*PRESETS, *_INTENTS, *(path.name for path in distinct)]
+    for path in distinct:
         file = header.read(path)
         name = path.name if names.count(path.name) == 1 else f"{path.parent}/{path.name}"
         if file.kind == "link":

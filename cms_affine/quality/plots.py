@@ -8,7 +8,7 @@ from cms_affine.base.arrays import Floats
 from cms_affine.base.errors import one_line
 from cms_affine.colorimetry import lch_to_lab
 from cms_affine.devices.device import Device
-from cms_affine.quality.measures import VIVID
+from cms_affine.quality.measures import VIVID, total_ink
 from cms_affine.quality.series import chroma, hue_shift, step_sizes
 from cms_affine.quality.trial import SERIES, SERIES_NAMES, Trial, outline, triangle
 
@@ -85,8 +85,7 @@ def _curves(trial: Trial) -> dict[str, Floats]:
     return {
         "Step size, ΔE76": step_sizes(after),
         "Hue shift, °": np.where(chroma(before) > VIVID, hue_shift(before, after), np.nan),
-        "Total ink, %" if inked else "Ink as 100 − RGB, summed, %": 100
-        * (values if inked else 1 - values).sum(axis=-1),
+        "Total ink, %" if inked else "Ink as 100 − RGB, summed, %": total_ink(values),
     }
 
 

@@ -13,6 +13,8 @@ from cms_affine.measurements.patches import Patches
 
 Rows = dict[str, list[int]]
 
+_SAME_LEVEL = 0.006  # a level and a half of 255
+
 
 @dataclass(frozen=True, eq=False)
 class Readings:
@@ -36,7 +38,7 @@ def _by_order(patches: Patches, every: list[charts.Chart]) -> Rows:
         if len(chart.names) == len(patches.xyz):
             numbered = sorted(patches.ids) == sorted(str(number + 1) for number in range(len(chart.names)))
             order = np.argsort([int(word) for word in patches.ids]) if numbered else np.arange(len(chart.names))
-            if patches.space != "RGB" or np.abs(patches.values[order] - chart.values).max() < 0.006:
+            if patches.space != "RGB" or np.abs(patches.values[order] - chart.values).max() < _SAME_LEVEL:
                 notices.warning(
                     f"{patches.table.name}: its patches are not named, so they are taken in the chart's order"
                 )
@@ -45,7 +47,7 @@ def _by_order(patches: Patches, every: list[charts.Chart]) -> Rows:
 
 
 def _by_value(patches: Patches, chart: charts.Chart) -> Rows:
-    near = (np.flatnonzero(np.abs(patches.values - colour).max(axis=1) < 0.006) for colour in chart.values)
+    near = (np.flatnonzero(np.abs(patches.values - colour).max(axis=1) < _SAME_LEVEL) for colour in chart.values)
     return {name: rows.tolist() for name, rows in zip(chart.names, near, strict=True) if len(rows)}
 
 

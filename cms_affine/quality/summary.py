@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
+from cms_affine.base.text import number
 from cms_affine.quality.measures import MEASURES
 
 Table = Mapping[str, Mapping[str, Any]]
@@ -28,8 +29,7 @@ _MOST_WINS = 4  # every loss is told
 
 def shown(key: str, value: float) -> str:
     """A figure as tables and sentences give it."""
-    decimals = MEASURES[key].decimals
-    return f"{round(value, decimals) + 0.0:.{decimals}f}"
+    return number(value, MEASURES[key].decimals)
 
 
 def merit(key: str, value: float) -> float:

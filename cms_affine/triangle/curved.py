@@ -9,7 +9,7 @@ from cms_affine.triangle.hues import CORNERS, hue_of, rim_values
 from cms_affine.triangle.solid import Solid, radius
 
 #: Rows and columns of a boundary table. Rows are even in hexagon position, so that every corner has one.
-HUES, DIRECTIONS = 720, 129
+_HUES, _DIRECTIONS = 720, 129
 
 _RINGS, _RING_POINTS = 48, 6 * 48
 
@@ -27,11 +27,11 @@ def on_ray(distance: Floats, heading: Floats, hue: Floats) -> Floats:
 
 def _look_up(table: Floats, position: Floats, heading: Floats) -> Floats:
     """Bilinear interpolation in a table over hexagon position and direction, whose last row repeats its first."""
-    row, column = position * (HUES / 6), (heading + 1) * ((DIRECTIONS - 1) / 2)
-    top, left = np.minimum(row.astype(int), HUES - 1), np.clip(column.astype(int), 0, DIRECTIONS - 2)
-    cell, down, across, flat = top * DIRECTIONS + left, row - top, column - left, table.ravel()
+    row, column = position * (_HUES / 6), (heading + 1) * ((_DIRECTIONS - 1) / 2)
+    top, left = np.minimum(row.astype(int), _HUES - 1), np.clip(column.astype(int), 0, _DIRECTIONS - 2)
+    cell, down, across, flat = top * _DIRECTIONS + left, row - top, column - left, table.ravel()
     upper = flat[cell] * (1 - across) + flat[cell + 1] * across
-    lower = flat[cell + DIRECTIONS] * (1 - across) + flat[cell + DIRECTIONS + 1] * across
+    lower = flat[cell + _DIRECTIONS] * (1 - across) + flat[cell + _DIRECTIONS + 1] * across
     return np.asarray(upper + (lower - upper) * down)
 
 
@@ -82,12 +82,12 @@ class CurvedSolid(Solid):
         rim = rim_values(np.linspace(0, 6, _RING_POINTS + 1)[:-1])
         share = np.linspace(0, 1, _RINGS + 1)[1:-1, None, None]
         rings = self.to_lch(colours(np.concatenate([share * rim, rim[None], rim + share * (1 - rim)])))
-        hues = hue_of(np.linspace(0, 6, HUES + 1), self.corner_hues)
+        hues = hue_of(np.linspace(0, 6, _HUES + 1), self.corner_hues)
         rows = [_resample_ring(ring, hues) for ring in rings]
         gaps = turn(self.corner_hues, np.roll(self.corner_hues, -1)) % 360
         if rows[_RINGS - 1] is None or gaps.sum() > 361 or gaps.min() < 0.01 or rings[_RINGS - 1, :, 1].min() < 1:
             raise InputError("its red, yellow, green, cyan, blue and magenta do not surround grey in that order")
-        rows = [np.tile([self.black, 0], (HUES + 1, 1)), *rows, np.tile([self.white, 0], (HUES + 1, 1))]
+        rows = [np.tile([self.black, 0], (_HUES + 1, 1)), *rows, np.tile([self.white, 0], (_HUES + 1, 1))]
         for index in (*range(1, _RINGS), *range(2 * _RINGS - 1, _RINGS, -1)):  # a lost ring repeats the one before
             if rows[index] is None:
                 rows[index] = rows[index - 1 if index < _RINGS else index + 1]
@@ -101,7 +101,7 @@ class CurvedSolid(Solid):
         Straightening by length, not by direction alone, keeps steps even where a boundary bulges.
         """
         boundary = super().locate(self._slices)
-        headings = np.linspace(-1, 1, DIRECTIONS)
+        headings = np.linspace(-1, 1, _DIRECTIONS)
         steps = np.linalg.norm(np.diff(self._slices[..., :2], axis=1), axis=-1)
         walked = np.pad(np.cumsum(steps, axis=1), ((0, 0), (1, 0)))
         walked -= walked[:, _RINGS, None]
@@ -120,7 +120,7 @@ class CurvedSolid(Solid):
         return join(0.0, np.interp(lightness, axis, a), np.interp(lightness, axis, b))
 
     def rim(self, hue: Floats) -> tuple[Floats, Floats]:
-        position, rows = self.position(hue), np.linspace(0, 6, HUES + 1)
+        position, rows = self.position(hue), np.linspace(0, 6, _HUES + 1)
         return np.interp(position, rows, self._rim[:, 0]), np.interp(position, rows, self._rim[:, 1])
 
     def locate(self, lch: Floats) -> Floats:
