@@ -12,6 +12,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 import tifffile
+from oracles import LAB, lcms, random
 from PIL import Image
 
 from cms_affine import convert_images
@@ -107,3 +108,10 @@ def test_an_interrupt_leaves_no_partial_file(archive):
     assert "Traceback" not in process.communicate()[1]
     assert process.returncode == 130
     assert not any(Path("out").iterdir())
+
+
+def test_a_cached_profile_serves_only_its_own_ink_limit(archive):
+    for limit in (400, 200):
+        convert_images("in/a.png", "out.tif", "ORS18", cmyk=True, ink_limit=limit, grid=3)
+    embedded = Image.open("out.tif").info["icc_profile"]
+    assert lcms(100 * random(2000) - [0, 50, 50], LAB, embedded).sum(axis=1).max() <= 2

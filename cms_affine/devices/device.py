@@ -56,7 +56,7 @@ class Device(ABC):
     @property
     def key(self) -> tuple[object, ...]:
         """Equal for two devices that give the same files."""
-        return (self.identity, self.name, self.space, self.elementary)
+        return (self.identity, self.name, self.space, self.elementary, self.ink_limit)
 
     @property
     def gamma(self) -> float:

@@ -45,10 +45,6 @@ class MeasuredDevice(ProfiledDevice):
     def found_ink(self) -> float:
         return self.own_ink
 
-    @property
-    def key(self) -> tuple[object, ...]:
-        return (*super().key, self.ink_limit, self.generation)
-
 
 def _ink_limit(patches: "Patches") -> float:
     """A chart's 400 % patch shows what was measured, not what the press can carry."""

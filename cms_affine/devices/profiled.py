@@ -61,6 +61,10 @@ class ProfiledDevice(Device):
         return hashlib.sha256(self.file.data).digest()
 
     @property
+    def key(self) -> tuple[object, ...]:
+        return (*super().key, self.generation)
+
+    @property
     def media_white(self) -> Floats:
         """A display counts as fully adapted, whatever a version 2 profile stores."""
         white = self.file.numbers("wtpt", 3)
