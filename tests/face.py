@@ -13,7 +13,8 @@ from PIL import Image
 import cms_affine
 from cms_affine import cli
 
-STORED = Path(__file__).parent / "data/0.1.0"
+DATA = Path(__file__).parent / "data"
+STORED = DATA / "0.1.0"
 #: Commands that print JSON. They run in a folder that holds `dot.png`.
 _JSON_COMMANDS = {
     "systems": ["systems"],
@@ -22,6 +23,12 @@ _JSON_COMMANDS = {
     "convert --to": ["convert", "TLS00", "1", "0.5", "0", "--to", "ORS18"],
     "verify": ["verify", STORED / "output.icc", "TLS00", "ORS18", "--max-mean", "99", "--max-worst", "99"],
     "compare": ["compare", "TLS00", "ORS18", "--cmyk", "--grid", "9", "--image", "dot.png"],
+    "systems GREY": ["systems", "Gray"],
+    "systems PRESS": ["systems", "FOGRA39"],
+    "systems FILE": ["systems", DATA / "0.2.0/photo-link.icc"],
+    "systems PROFILE": ["systems", DATA / "0.2.0/output.icc"],
+    "systems LUT": ["systems", DATA / "0.2.0/lut.cube"],
+    "convert GREY": ["convert", "Gray", "0.5"],
     "assess": ["assess", STORED / "series-measured.txt"],
 }
 

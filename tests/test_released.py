@@ -1,6 +1,6 @@
-"""The two promises: programs written against 0.1.0 keep working, and the files that it wrote still open.
+"""The two promises: programs written against a release keep working, and the files that it wrote still open.
 
-Everything in data/0.1.0 was written by that release and must never be rebuilt.
+Everything in a release's folder under data/ was written by that release and must never be rebuilt.
 """
 
 import json
@@ -9,21 +9,27 @@ import pickle
 import face
 import numpy as np
 import pytest
-from face import STORED
+from face import DATA, STORED
 from oracles import SRGB, distance, lcms, random
 from PIL import Image
 
 import cms_affine
 from cms_affine import Mapping
+from cms_affine.base.seal import is_ours
 
-RELEASED = json.loads((STORED / "face.json").read_text())
+FACES = {path.parent.name: json.loads(path.read_text()) for path in sorted(DATA.glob("*/face.json"))}
+RECORDED = DATA / "0.2.0"
 AFFINE = json.loads((STORED / "affine.json").read_text())
 PIXELS = (random(400) * 256).astype(np.uint8).reshape(20, 20, 3)
 
 
-@pytest.mark.parametrize("name", RELEASED["signatures"])
-def test_every_released_call_is_still_accepted(name):
-    then, now = RELEASED["signatures"][name], face.signatures()[name]
+def released(part):
+    return pytest.mark.parametrize(("release", "name"), [(one, name) for one in FACES for name in FACES[one][part]])
+
+
+@released("signatures")
+def test_every_released_call_is_still_accepted(release, name):
+    then, now = FACES[release]["signatures"][name], face.signatures()[name]
     positional = [[p[0] for p in side if p[1] == "POSITIONAL_OR_KEYWORD"] for side in (then, now)]
     assert positional[1][: len(positional[0])] == positional[0]
     kept = {parameter: (kind, default) for parameter, kind, default in now}
@@ -33,9 +39,9 @@ def test_every_released_call_is_still_accepted(name):
     assert not [parameter for parameter, (_, default) in kept.items() if default is None]
 
 
-@pytest.mark.parametrize("name", RELEASED["commands"])
-def test_every_released_flag_is_still_accepted(name):
-    then, now = RELEASED["commands"][name], face.commands()[name]
+@released("commands")
+def test_every_released_flag_is_still_accepted(release, name):
+    then, now = FACES[release]["commands"][name], face.commands()[name]
     assert then["flags"].items() <= now["flags"].items()
     assert set(now["required"]) <= set(then["required"])
     assert now["arguments"] == then["arguments"]
@@ -44,8 +50,9 @@ def test_every_released_flag_is_still_accepted(name):
 @pytest.mark.usefixtures("rough_profiles", "few_samples")
 def test_every_released_json_key_is_still_printed():
     now = face.json_keys()
-    for name, keys in RELEASED["json"].items():
-        assert set(keys) <= set(now[name]), name
+    for release, then in FACES.items():
+        for name, keys in then["json"].items():
+            assert set(keys) <= set(now[name]), (release, name)
 
 
 def test_released_results_keep_their_attributes(tmp_path):
@@ -102,8 +109,9 @@ def test_a_released_series_list_is_assessed():
     assert len(result.series) == 42
 
 
-def test_a_released_chart_list_takes_readings(tmp_path):
-    head, _, body = (STORED / "chart.txt").read_text().partition("BEGIN_DATA\n")
+@pytest.mark.parametrize("release", FACES)
+def test_a_released_chart_list_takes_readings(release, tmp_path):
+    head, _, body = (DATA / release / "chart.txt").read_text().partition("BEGIN_DATA\n")
     rows = body.splitlines()[:-1]
     printer = Mapping("TLS00", "ORS18").target
     lab = printer.to_pcs(np.array([row.split("\t")[2:] for row in rows], float) / 255)
@@ -116,7 +124,59 @@ def test_a_released_chart_list_takes_readings(tmp_path):
     assert distance(measured.to_pcs(random(500)), printer.to_pcs(random(500))).mean() < 3
 
 
-def test_a_released_system_file_opens():
-    mapping = Mapping("TLS00", STORED / "system.toml")
+@pytest.mark.parametrize("release", FACES)
+def test_a_released_system_file_opens(release):
+    mapping = Mapping("TLS00", DATA / release / "system.toml")
     assert mapping.target.name == "Größe 1"
     assert (mapping(random(50)) == Mapping("TLS00", "ORS18")(random(50))).all()
+
+
+def test_a_released_chart_list_keeps_its_repeated_patches(tmp_path):
+    """Readings alone, in the order of ArgyllCMS's list, find their device values there."""
+    rows = (RECORDED / "chart.ti1").read_text().partition("BEGIN_DATA\n")[2].partition("END_DATA")[0].splitlines()
+    values = np.array([row.split()[1:4] for row in rows], float) / 100
+    printer = Mapping("TLS00", "ORS18").target
+    np.savetxt("read.csv", printer.to_pcs(values) * [0.95, 1, 1], "%.2f", ",", header="L,a,b", comments="")
+    measured = cms_affine.measured_device("read.csv", patches=RECORDED / "chart.ti1")
+    assert len(values) > len(np.unique(values, axis=0))
+    assert distance(measured.to_pcs(random(500)), printer.to_pcs(random(500))).mean() < 3
+
+
+@pytest.mark.parametrize(
+    ("name", "options"),
+    [
+        ("link.icc", ["--cmyk", "--ink-limit 280"]),
+        ("photo-link.icc", ["--preset photo", "--ink-limit 260", "--black heavy"]),
+        ("output.icc", ["--preset affine"]),
+        ("lut.cube", ["--hue device"]),
+        ("proof-hald.png", ["--preset graphics"]),
+    ],
+)
+def test_a_released_record_is_read(command, name, options):
+    described = command("systems", RECORDED / name).out
+    assert [word for word in ["0.2.0", *options] if word not in described] == []
+
+
+@pytest.mark.parametrize(("name", "mean", "worst"), [("link.icc", 0.4, 5), ("output.icc", 4, 16), ("lut.cube", 1, 9)])
+def test_released_files_verify_by_their_records(name, mean, worst):
+    """They have 9 and 5 points to stay small, hence the wide bounds."""
+    result = cms_affine.verify(RECORDED / name, max_mean=mean, max_worst=worst)
+    assert (result.mapping.mean <= mean, result.mapping.worst <= worst, result.outdated) == (True, True, None)
+
+
+def test_a_released_link_finds_its_own_devices():
+    Image.fromarray(PIXELS).save("in.png")
+    [result] = cms_affine.convert_images("in.png", "out.tif", link=RECORDED / "photo-link.icc")
+    assert np.abs(np.asarray(Image.open("out.tif")) - 255 * lcms(PIXELS / 255, RECORDED / "photo-link.icc")).max() <= 1
+    assert (result.error, result.ink_before, result.summary, result.ink_after <= 261) == (None, None, None, True)
+
+
+@pytest.mark.parametrize("path", sorted(RECORDED.glob("sealed.*")), ids=lambda path: path.name)
+def test_a_released_seal_is_recognised(path):
+    assert is_ours(path)
+
+
+def test_a_released_transform_keeps_its_attributes():
+    transform = pickle.loads(pickle.dumps(cms_affine.build_transform("TLS00", "ORS18", grid=9)))
+    assert (transform.input_mode, transform.output_mode, transform.icc_profile[36:40]) == ("RGB", "RGB", b"acsp")
+    assert (np.asarray(Image.fromarray(PIXELS).point(transform)) == transform.apply(PIXELS)).all()
