@@ -6,14 +6,13 @@ import sys
 import tempfile
 from contextlib import chdir, redirect_stdout
 from io import StringIO
-from pathlib import Path
 
 from PIL import Image
+from places import DATA
 
 import cms_affine
 from cms_affine import cli
 
-DATA = Path(__file__).parent / "data"
 STORED = DATA / "0.1.0"
 #: Commands that print JSON. They run in a folder that holds `dot.png`.
 _JSON_COMMANDS = {

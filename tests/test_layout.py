@@ -3,6 +3,8 @@
 import ast
 from pathlib import Path
 
+from places import ROOT
+
 import cms_affine
 
 FLOORS = {
@@ -30,7 +32,7 @@ def test_imports_run_down_the_floors():
 
 
 def test_every_public_name_loads_and_is_documented():
-    manual = (Path(__file__).parents[1] / "docs/python.md").read_text("utf-8")
+    manual = (ROOT / "docs/python.md").read_text("utf-8")
     for name in cms_affine.__all__:
         assert getattr(cms_affine, name).__doc__
         assert f"`{name}" in manual

@@ -9,9 +9,10 @@ import pickle
 import face
 import numpy as np
 import pytest
-from face import DATA, STORED
+from face import STORED
 from oracles import SRGB, distance, lcms, random
 from PIL import Image
+from places import DATA
 
 import cms_affine
 from cms_affine import Mapping

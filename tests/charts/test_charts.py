@@ -9,13 +9,14 @@ import pytest
 import tifffile
 from browser import check_sound
 from oracles import run, sample
+from places import ROOT
 
 from cms_affine import assess, convert, write_chart
 from cms_affine.charts import patches
 from cms_affine.colorimetry import D50, D65, readapt_lab
 from cms_affine.devices.loading import load_device
 
-LOOP = runpy.run_path(Path(__file__).parents[1] / "tools/simulate_loop.py")
+LOOP = runpy.run_path(ROOT / "tools/simulate_loop.py")
 TLS00 = load_device("TLS00")
 
 

@@ -1,10 +1,9 @@
 """The numbers that the papers print."""
 
-from pathlib import Path
-
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
+from places import DATA
 
 from cms_affine import Mapping, convert
 from cms_affine.base.colour_science import load
@@ -12,7 +11,7 @@ from cms_affine.colorimetry import turn
 from cms_affine.devices.loading import load_device
 from cms_affine.triangle.hues import ELEMENTARY
 
-TABLE_3, TABLE_4 = (np.loadtxt(Path(__file__).parent / f"data/table{number}.txt") for number in (3, 4))
+TABLE_3, TABLE_4 = (np.loadtxt(DATA / f"table{number}.txt") for number in (3, 4))
 
 
 def at_hue(system, hue, **options):

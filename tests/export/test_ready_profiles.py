@@ -1,11 +1,9 @@
 import runpy
-from pathlib import Path
 
 import numpy as np
 from oracles import complaints
+from places import ROOT
 from shortcuts import shared_colorimetry
-
-ROOT = Path(__file__).parents[1]
 
 
 def test_the_ready_set_is_current():

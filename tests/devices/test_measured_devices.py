@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from oracles import LAB, SRGB, complaints, distance, judge, lcms, random, sample
+from places import ROOT
 
 from cms_affine import Mapping, device_link, measured_device
 from cms_affine.base.arrays import lattice
@@ -14,7 +15,6 @@ from cms_affine.base.colour_science import load
 from cms_affine.devices.loading import load_device
 from cms_affine.devices.measured import PRESSES
 
-ROOT = Path(__file__).parents[1]
 GRID = lattice(7, 3).reshape(-1, 3)
 
 

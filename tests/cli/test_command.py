@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from PIL import Image
+from places import DATA
 from shortcuts import few_samples, shared_colorimetry
 
 from cms_affine import Mapping, device_link
@@ -118,7 +119,7 @@ def test_refusals(refused, line, cause):
 
 
 def test_an_input_is_never_overwritten(refused):
-    Path("a.toml").write_bytes((Path(__file__).parent / "data/my-press.toml").read_bytes())
+    Path("a.toml").write_bytes((DATA / "my-press.toml").read_bytes())
     assert "overwrite an input" in refused("link", "TLS00", "a.toml", "-o", "./a.toml")
 
 

@@ -14,6 +14,7 @@ import pytest
 import tifffile
 from oracles import SRGB, program, random, run
 from PIL import Image
+from places import ROOT
 from shortcuts import short_way_back
 
 from cms_affine import Mapping, cli, convert_images, device_link, output_profile, write_lut
@@ -21,9 +22,7 @@ from cms_affine.base.colour_science import load
 from cms_affine.icc.installing import profile_folder
 from cms_affine.icc.rgb_spaces import rgb_space
 
-SETUP, *RECIPES = re.findall(
-    r"```sh\n(.*?)```", (Path(__file__).parents[1] / "docs/editors.md").read_text("utf-8"), re.S
-)
+SETUP, *RECIPES = re.findall(r"```sh\n(.*?)```", (ROOT / "docs/editors.md").read_text("utf-8"), re.S)
 PIXELS = np.round(255 * random(64 * 48)).astype(np.uint8).reshape(48, 64, 3)  # no symmetry hides swapped axes
 
 

@@ -12,6 +12,7 @@ import pytest
 import tifffile
 from oracles import random
 from PIL import Image, ImageCms
+from places import DATA, ROOT
 from shortcuts import shared_colorimetry
 
 from cms_affine import InputError, Mapping, build_transform, convert, convert_images, profile_to_profile
@@ -21,7 +22,7 @@ from cms_affine.images.job import links
 
 ADOBE = rgb_space("AdobeRGB").data
 PIXELS = (random(1200) * 256).astype(np.uint8).reshape(30, 40, 3)
-SYSTEM = Path(__file__).parent / "data/my-press.toml"
+SYSTEM = DATA / "my-press.toml"
 
 
 def picture(profile=None, mode="RGB"):
@@ -150,7 +151,7 @@ def test_the_caches_make_a_result_once_and_forget_the_oldest():
 
 
 def run_recipe(heading):
-    manual = (Path(__file__).parents[1] / "docs/python.md").read_text("utf-8")
+    manual = (ROOT / "docs/python.md").read_text("utf-8")
     names = {}
     exec(re.search(f"# {heading}\n.*?```python\n(.*?)```", manual, re.DOTALL)[1], names)
     return names

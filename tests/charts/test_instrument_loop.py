@@ -7,12 +7,11 @@ import numpy as np
 import pytest
 import tifffile
 from oracles import run
+from places import ROOT
 
 from cms_affine import Mapping, assess, output_profile, write_chart
 from cms_affine.base.errors import InputError
 from cms_affine.measurements import cxf
-
-ROOT = Path(__file__).parents[1]
 
 
 @pytest.mark.parametrize("cmyk", [False, True])

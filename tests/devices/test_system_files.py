@@ -1,10 +1,9 @@
-from pathlib import Path
-
 import pytest
+from places import DATA
 
 from cms_affine.devices.loading import load_device
 
-TEXT = (Path(__file__).parent / "data/my-press.toml").read_text("utf-8")
+TEXT = (DATA / "my-press.toml").read_text("utf-8")
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252"])

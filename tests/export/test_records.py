@@ -10,11 +10,12 @@ import pytest
 from face import STORED
 from oracles import SRGB, complaints, random, run
 from PIL import Image
+from places import DATA
 
 import cms_affine
 from cms_affine.icc import dictionary
 
-SYSTEM = Path(__file__).parent / "data/my-press.toml"
+SYSTEM = DATA / "my-press.toml"
 WIDE = ("--max-mean", 1.5, "--max-worst", 25)  # the grids are coarse, to be quick
 OPTIONS = ("--hue", "device", "--rim", "linear", "--cmyk", "--ink-limit", "250.5")
 

@@ -13,6 +13,7 @@ from browser import check_sound, evaluate
 from matplotlib.figure import Figure
 from oracles import judge, lcms, random, sample
 from PIL import Image
+from places import ROOT
 
 from cms_affine import Mapping, compare, device_link, output_profile
 from cms_affine.comparing import colours, gradients, inks, pictures
@@ -221,7 +222,7 @@ def test_every_advised_command_runs(command, press):
 
 @pytest.mark.usefixtures("few_samples")
 def test_the_demo_follows_its_own_advice(command):
-    demo = runpy.run_path(str(Path(__file__).parents[1] / "tools/demo.py"))
+    demo = runpy.run_path(str(ROOT / "tools/demo.py"))
     Path("photo.jpg").write_bytes(demo["PHOTOGRAPH"].read_bytes())
     assert "compare sRGB FOGRA39 --image photo.jpg -o report.html" in demo["COMMANDS"]
     with shortcuts.shared_colorimetry():
