@@ -56,8 +56,8 @@ def _opened(given: dict[str, Any], patches: Path | None, keep_patches: bool) -> 
     """The measurement files among a command's devices, each read in that way."""
     from cms_affine.base.errors import InputError, collected, notices
     from cms_affine.base.files import check_output
-    from cms_affine.devices.loading import is_measurement_file, open_device
-    from cms_affine.devices.measured import Reading
+    from cms_affine.devices.device import Reading
+    from cms_affine.devices.loading import open_device
 
     reading, opened = Reading(patches, keep_patches), {}
     if given.get("output") and Path(given["output"]).is_file():
@@ -65,7 +65,7 @@ def _opened(given: dict[str, Any], patches: Path | None, keep_patches: bool) -> 
     for name in filter(given.get, ("source", "target", "device", "to")):
         with collected() as said:  # any other device is opened again, and speaks then
             device = open_device(given[name], reading)
-        if is_measurement_file(device):
+        if device.is_measurement_file:
             opened[name] = device
             for remark in said:
                 notices.warning(remark)

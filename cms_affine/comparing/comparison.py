@@ -31,7 +31,6 @@ from cms_affine.comparing.trial import Trial
 from cms_affine.devices.device import Device
 from cms_affine.devices.grey import refuse_grey
 from cms_affine.devices.loading import DeviceLike, load_device
-from cms_affine.devices.measured import MeasuredDevice
 from cms_affine.export.settings import grid_points
 from cms_affine.images.job.gathering import gather
 from cms_affine.mapping.options import Options
@@ -186,15 +185,15 @@ def compare(
     if len(samples) < len(files):
         notes.append(f"Of your {len(files)} pictures, {len(samples)} were measured, picked evenly.")
     table = {method.name: _row(method, figures, built_in, shown) for method in every}
+    typed = _typed(source, start), _typed(target, end)
     commands = Commands(
-        _typed(source, start),
-        _typed(target, end),
+        *typed,
         chosen,
         images,
         {method.name: method for method in every},
         source_is_plain=start.name == "sRGB",
         one_picture=files == images and len(files) == 1,
-        reading={os.fspath(one): one.reading.flags for one in (source, target) if isinstance(one, MeasuredDevice)},
+        reading=dict(zip(typed, (start.reading.flags, end.reading.flags), strict=True)),
     )
     advice = recommend(table, bool(samples), commands)
     return Comparison(advice, table, sentences(table), notes, settings, trials, shown)

@@ -19,7 +19,6 @@ from cms_affine.comparing.colours import MERGED, crushed
 from cms_affine.comparing.image_difference import SIDE, Look, difference_map
 from cms_affine.comparing.trial import Trial
 from cms_affine.devices.device import Device
-from cms_affine.devices.system import System
 from cms_affine.icc import engine
 from cms_affine.icc.rgb_spaces import rgb_space
 from cms_affine.images.colours import FITTING_SIDE, thumbnail
@@ -72,7 +71,7 @@ def read_samples(paths: Sequence[Path], source: Device) -> list[Sample]:
 
 def _as_values_of(source: Device, rgb: Pixels) -> Pixels:
     """An ordinary RGB space takes the numbers as its own, so that the photographs fill it as they fill sRGB."""
-    if isinstance(source, System):
+    if source.is_system:
         return to_depth(source.separate(rgb / 65535), "16")
     profile = links.plain(source)
     if profile.is_matrix and source.gamma == 1 and not source.is_huge:

@@ -10,10 +10,8 @@ from cms_affine.base.choices import COORDINATES, RIM_RULES
 from cms_affine.base.errors import InputError, choose
 from cms_affine.colorimetry import lab_to_lch, lch_to_lab, wrap
 from cms_affine.devices.device import Device
-from cms_affine.devices.grey import GreyDevice
 from cms_affine.devices.grey_coordinates import convert_grey
 from cms_affine.devices.loading import DeviceLike, load_device
-from cms_affine.devices.system import System
 from cms_affine.triangle.black import cmyn_to_olv, olv_to_cmyn
 from cms_affine.triangle.hues import (
     cube_to_ncp,
@@ -84,7 +82,7 @@ def convert(device: DeviceLike, given: str, values: ArrayLike, *, rim: str | Non
     [0.75, 0.375, 0.25]
     """
     device = load_device(device, rim=rim and choose("the rim rule", rim, RIM_RULES))
-    if isinstance(device, GreyDevice):
+    if device.space == "GRAY":
         return convert_grey(device, given, values)
     given = choose("the coordinate set", given, COORDINATES)
     if given == "ncu":
@@ -102,7 +100,7 @@ def convert(device: DeviceLike, given: str, values: ArrayLike, *, rim: str | Non
     whiteness = 1 - blackness - chroma
     number = place_of(hue, np.array(device.elementary)) / 4 % 1
     inks = device.separate(cube) if device.space == "CMYK" else olv_to_cmyn(cube)
-    if given == "cmyn" and device.space == "CMYK" and not isinstance(device, System):
+    if given == "cmyn" and device.is_press:
         inks = numbers.clip(0, 1)  # a press has many separations of one colour, and this one was asked about
     return {
         "olv": cube,

@@ -1,11 +1,14 @@
 """What every device offers, whether it is a system, a profile or a set of measurements."""
 
 from abc import ABC, abstractmethod
+from dataclasses import dataclass
 from functools import cached_property
+from pathlib import Path
 
 import numpy as np
 
 from cms_affine.base.arrays import Floats, in_blocks
+from cms_affine.base.errors import InputError
 from cms_affine.colorimetry import D50, D65, bradford, lab_to_xyz, xyz_to_lab
 from cms_affine.devices.solver import Seeds, solve
 from cms_affine.icc.header import CHANNELS, IccFile
@@ -14,6 +17,21 @@ from cms_affine.triangle.solid import Solid
 
 #: The mean chroma of the six corners: sRGB has 104, Adobe RGB and Display P3 about 125, Rec. 2020 150.
 _HUGE = 138
+
+
+@dataclass(frozen=True)
+class Reading:
+    """How a measurement file is read: with the list `patches`, and whether what looks misread is kept."""
+
+    patches: Path | None = None
+    keep_patches: bool = False
+
+    @property
+    def flags(self) -> list[str]:
+        return (["--patches", str(self.patches)] if self.patches else []) + ["--keep-patches"] * self.keep_patches
+
+
+PLAIN = Reading()
 
 
 class Device(ABC):
@@ -31,6 +49,29 @@ class Device(ABC):
     credit: str = ""
     #: The CIELAB hues that count as elementary red, yellow, green and blue.
     elementary: tuple[float, ...] = ELEMENTARY
+    #: Whether its colours are eight corners. It has no profile, so it reads sRGB's numbers as its own.
+    is_system: bool = False
+    #: The rule that finds the colours between the corners; None if they are measured.
+    rim: str | None = None
+    #: The black generation, which counts only for a press.
+    generation: str | None = None
+    #: How its measurements were read.
+    reading: Reading = PLAIN
+
+    @property
+    def is_press(self) -> bool:
+        """Whether it has four real inks, and so many separations of one colour."""
+        return self.space == "CMYK" and not self.is_system
+
+    @property
+    def is_display(self) -> bool:
+        """Whether it is a real screen or an RGB working space."""
+        return False
+
+    @property
+    def is_measurement_file(self) -> bool:
+        """Whether it was fitted to the user's measurements, as a built-in press was not."""
+        return False
 
     @property
     def channels(self) -> int:
@@ -39,6 +80,11 @@ class Device(ABC):
     @property
     def profile(self) -> IccFile | None:
         """The ICC profile that pictures for this device are tagged with, if it came with one."""
+        return None
+
+    @property
+    def colour_profile(self) -> IccFile | None:
+        """The ICC profile that gives its colours: its `profile`, or the one fitted to its measurements."""
         return None
 
     @property
@@ -57,14 +103,35 @@ class Device(ABC):
         return False
 
     @property
+    def has_fixed_greys(self) -> bool:
+        """Whether its greys are the cube's diagonal, whatever tint that has."""
+        return self.greys_on_black or self.is_system
+
+    @property
     @abstractmethod
     def identity(self) -> bytes:
         """Equal for two devices whose values mean the same colours."""
 
     @property
+    def definition(self) -> bytes:
+        """Like `identity`, but the same however the device is set up."""
+        return self.identity
+
+    @property
     def key(self) -> tuple[object, ...]:
         """Equal for two devices that give the same files."""
         return (self.identity, self.name, self.space, self.elementary, self.ink_limit)
+
+    def set_up(self, *, rim: str | None, cmyk: bool, ink_limit: float | None, black: str | None) -> "Device":
+        """The device under those of the checked options that concern it."""
+        if cmyk and self.space != "CMYK":
+            kind = "a grey" if self.space == "GRAY" else "an RGB"
+            raise InputError(f"{self.name} is {kind} device, and --cmyk gives inks only to a system; leave it out")
+        return self
+
+    def as_source(self) -> "Device":
+        """The device without the ink limit and the black generation that were chosen for it."""
+        return self
 
     def with_depth(self, deep: bool) -> "Device":
         """The device with a separation that reaches its darkest colours, or with one that keeps clear of them."""

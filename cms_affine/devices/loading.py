@@ -2,7 +2,6 @@
 
 import os
 import re
-from dataclasses import replace
 from difflib import get_close_matches
 from pathlib import Path
 from typing import TypeAlias
@@ -11,13 +10,12 @@ from cms_affine.base.errors import InputError, notices
 from cms_affine.base.files import PathLike, read_bytes
 from cms_affine.base.text import spelling
 from cms_affine.devices.catalogue import SYSTEMS, built_in_system
-from cms_affine.devices.device import Device
+from cms_affine.devices.device import PLAIN, Device, Reading
 from cms_affine.devices.grey import open_profile
 from cms_affine.devices.in_memory import Held, content
 from cms_affine.devices.installed import find_installed, where_published
-from cms_affine.devices.measured import PLAIN, PRESSES, MeasuredDevice, Reading, built_in_press, read_measurements
+from cms_affine.devices.measured import PRESSES, built_in_press, read_measurements
 from cms_affine.devices.profiled import ProfiledDevice
-from cms_affine.devices.system import System
 from cms_affine.icc import header
 from cms_affine.icc.grey_spaces import GRAY, GRAY_DESCRIPTION, gray_space
 from cms_affine.icc.rgb_spaces import SPACES, rgb_space
@@ -97,10 +95,6 @@ def _from_content(data: bytes, path: Path, reading: Reading) -> Device:
     return read_measurements(data, path, reading)
 
 
-def is_measurement_file(device: Device) -> bool:
-    return isinstance(device, MeasuredDevice) and not device.credit
-
-
 def measured_device(
     measurements: PathLike | Held, *, patches: PathLike | None = None, keep_patches: bool = False
 ) -> Device:
@@ -112,7 +106,7 @@ def measured_device(
     if not isinstance(patches, str | os.PathLike | None):
         raise InputError(f"patches cannot be of type {type(patches).__name__}; give the path of a patch list")
     device = open_device(measurements, Reading(None if patches is None else Path(patches), bool(keep_patches)))
-    if not is_measurement_file(device):
+    if not device.is_measurement_file:
         raise InputError(f"{device.name} is not a measurement file; give it as a device itself")
     return device
 
@@ -127,18 +121,10 @@ def load_device(
 ) -> Device:
     """The device that `device` stands for, set up by those of the checked options that concern it."""
     device = device if isinstance(device, Device) else open_device(device)
-    if isinstance(device, System) and (rim or cmyk or ink_limit):
-        space = "CMYK" if cmyk else device.space
-        return replace(device, rim=rim or device.rim, space=space, chosen_ink=ink_limit or device.chosen_ink)
-    if cmyk and device.space != "CMYK":
-        kind = "a grey" if device.space == "GRAY" else "an RGB"
-        raise InputError(f"{device.name} is {kind} device, and --cmyk gives inks only to a system; leave it out")
-    if isinstance(device, ProfiledDevice) and device.space == "CMYK" and (ink_limit or black):
-        return replace(device, chosen_ink=ink_limit or device.chosen_ink, generation=black or device.generation)
-    return device
+    return device.set_up(rim=rim, cmyk=cmyk, ink_limit=ink_limit, black=black)
 
 
 def load_target(device: DeviceLike, space: str, rim: str | None = None) -> Device:
     """The target of a file that gives values in `space`. A system has RGB or CMYK, whichever is needed."""
     loaded = load_device(device, rim=rim)
-    return load_device(loaded, cmyk=isinstance(loaded, System) and space == "CMYK")
+    return load_device(loaded, cmyk=loaded.is_system and space == "CMYK")

@@ -10,6 +10,7 @@ from cms_affine.base.cache import cached
 from cms_affine.base.errors import collected, notices, one_line
 from cms_affine.base.files import read_bytes
 from cms_affine.base.text import parse_number
+from cms_affine.devices.device import PLAIN, Reading
 from cms_affine.devices.profiled import USUAL_INK, ProfiledDevice
 from cms_affine.icc import tags
 from cms_affine.icc.colour_tables import colour_tag
@@ -31,21 +32,6 @@ PRESSES = {
 }
 
 
-@dataclass(frozen=True)
-class Reading:
-    """How a measurement file is read: with the list `patches`, and whether what looks misread is kept."""
-
-    patches: Path | None = None
-    keep_patches: bool = False
-
-    @property
-    def flags(self) -> list[str]:
-        return (["--patches", str(self.patches)] if self.patches else []) + ["--keep-patches"] * self.keep_patches
-
-
-PLAIN = Reading()
-
-
 @dataclass(frozen=True, eq=False)
 class MeasuredDevice(ProfiledDevice):
     """Its `file` holds just the fitted table from values to colours, so it cannot tag a picture."""
@@ -61,6 +47,10 @@ class MeasuredDevice(ProfiledDevice):
     @property
     def profile(self) -> IccFile | None:
         return None
+
+    @property
+    def is_measurement_file(self) -> bool:
+        return not self.credit
 
     @property
     def found_ink(self) -> float:

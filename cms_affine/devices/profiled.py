@@ -74,6 +74,14 @@ class ProfiledDevice(Device):
         return self.file
 
     @property
+    def colour_profile(self) -> IccFile:
+        return self.file
+
+    @property
+    def is_display(self) -> bool:
+        return self.space == "RGB" and self.file.kind != "prtr"
+
+    @property
     def file_name(self) -> str:
         return PurePath(self.file.name).name
 
@@ -84,6 +92,14 @@ class ProfiledDevice(Device):
     @property
     def key(self) -> tuple[object, ...]:
         return (*super().key, self.generation, self.deep)
+
+    def set_up(self, *, rim: str | None, cmyk: bool, ink_limit: float | None, black: str | None) -> Device:
+        if self.is_press and (ink_limit or black):
+            return replace(self, chosen_ink=ink_limit or self.chosen_ink, generation=black or self.generation)
+        return super().set_up(rim=rim, cmyk=cmyk, ink_limit=ink_limit, black=black)
+
+    def as_source(self) -> "ProfiledDevice":
+        return replace(self, chosen_ink=None, generation=ProfiledDevice.generation)
 
     def with_depth(self, deep: bool) -> "ProfiledDevice":
         return replace(self, deep=deep) if self.space == "CMYK" and deep != self.deep else self
@@ -122,7 +138,7 @@ class ProfiledDevice(Device):
     @cached_property
     def gamma(self) -> float:
         greys = lattice(256, 1)
-        if self.space != "RGB" or self.file.kind == "prtr":
+        if not self.is_display:
             return 1.0
         light = np.maximum.accumulate(self.to_pcs(np.tile(greys, 3))[:, 0])
         middle = float(np.interp((light[0] + light[-1]) / 2, light, greys[:, 0]))
@@ -137,7 +153,7 @@ class ProfiledDevice(Device):
     @cached_property
     def solid(self) -> CurvedSolid:
         try:
-            return CurvedSolid(self.walk, self.greys_on_black, display=self.space == "RGB" and self.file.kind != "prtr")
+            return CurvedSolid(self.walk, self.greys_on_black, display=self.is_display)
         except InputError as error:
             raise InputError(f"{self.file.name}: cannot be mapped, as {error}; check the profile") from None
 

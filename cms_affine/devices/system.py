@@ -1,6 +1,6 @@
 """A device defined by eight colours, linear in CIELAB between them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 from cms_affine.base.arrays import Floats
@@ -24,6 +24,8 @@ class System(Device):
     chosen_ink: float | None = None
     read_from: str = ""
 
+    is_system = True
+
     @property
     def file_name(self) -> str:
         return self.read_from
@@ -38,7 +40,20 @@ class System(Device):
 
     @property
     def identity(self) -> bytes:
-        return self.colours.tobytes() + self.rim.encode()
+        return self.definition + self.rim.encode()
+
+    @property
+    def definition(self) -> bytes:
+        return self.colours.tobytes()
+
+    def set_up(self, *, rim: str | None, cmyk: bool, ink_limit: float | None, black: str | None) -> Device:
+        if not (rim or cmyk or ink_limit):
+            return self
+        space = "CMYK" if cmyk else self.space
+        return replace(self, rim=rim or self.rim, space=space, chosen_ink=ink_limit or self.chosen_ink)
+
+    def as_source(self) -> Device:
+        return replace(self, chosen_ink=None)
 
     @property
     def media_white(self) -> Floats:

@@ -7,7 +7,6 @@ from cms_affine.colorimetry import D50, D65, bradford
 from cms_affine.devices.device import Device
 from cms_affine.devices.grey import refuse_grey
 from cms_affine.devices.solver import Seeds, solve
-from cms_affine.devices.system import System
 from cms_affine.export.colorimetric import black_scaled_tags, colorimetric_tags
 from cms_affine.export.settings import grid_points, make_label
 from cms_affine.export.source_encoding import SourceEncoding, tagged_as
@@ -37,7 +36,7 @@ def _way_back(pipeline: Pipeline) -> Floats:
 
 def _finish(device: Device, encoding: str, label: Label, content: dict[str, bytes]) -> Profile:
     content = {"wtpt": tags.xyz(device.media_white), **dict(sorted(content.items()))}
-    if isinstance(device, System):
+    if device.is_system:  # its colours are given under D65
         content["chad"] = tags.matrix(bradford(D65, D50))
     return assemble("prtr", device.space, encoding, label, content)
 
@@ -90,7 +89,7 @@ def output_profile(
         raise InputError("an output profile needs a grid of at least 3 points")
     if pipeline.is_plain:
         return plain_profile(target, points, make_label(target.name, (target,), description, copyright, icc_version))
-    title = pipeline.title + (" (for sRGB images)" if isinstance(source, System) else "")
+    title = pipeline.title + (" (for sRGB images)" if source.is_system else "")
     label = make_label(title, (source, target), description, copyright, icc_version, mapping=pipeline)
     encoded = SourceEncoding(source, icc_version)
     tabulate = encoded.xyz_tables(points) if encoding == "XYZ" else encoded.lab_tables(points)

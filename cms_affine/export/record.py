@@ -11,10 +11,8 @@ from typing import Any
 import cms_affine
 from cms_affine.base.errors import InputError, collected, printable
 from cms_affine.base.text import parse_number
-from cms_affine.devices.device import Device
+from cms_affine.devices.device import Device, Reading
 from cms_affine.devices.loading import built_in_device, open_device
-from cms_affine.devices.measured import MeasuredDevice, Reading
-from cms_affine.devices.system import System
 from cms_affine.icc import dictionary
 from cms_affine.icc.container import is_ours
 from cms_affine.icc.header import IccFile
@@ -32,8 +30,7 @@ _OLD_TITLE = re.compile(
 
 def _fingerprint(device: Device) -> str:
     """Of what the device's values mean, whatever options it is set up with."""
-    meaning = device.colours.tobytes() if isinstance(device, System) else device.identity
-    return hashlib.sha256(meaning).hexdigest()[:16]
+    return hashlib.sha256(device.definition).hexdigest()[:16]
 
 
 def _places(name: str, folder: Path) -> Iterator[Path]:
@@ -59,7 +56,7 @@ class RecordedDevice:
         known = built_in_device(device.name)
         if known and _fingerprint(known) == _fingerprint(device):
             return cls(device.name)
-        reading = device.reading if isinstance(device, MeasuredDevice) else Reading()
+        reading = device.reading
         patches = printable(reading.patches.name) if reading.patches else ""
         return cls(device.name, printable(device.file_name), _fingerprint(device), patches, reading.keep_patches)
 
@@ -99,7 +96,7 @@ class Record:
     @classmethod
     def of(cls, source: Device, target: Device, options: Options, *, fitted: bool = False) -> "Record":
         """An ink limit that was the target's own is written out, as a later release might find another."""
-        inks_for_system = isinstance(target, System) and target.space == "CMYK"
+        inks_for_system = target.is_system and target.space == "CMYK"
         settled = replace(options, ink_limit=target.ink_limit, cmyk=inks_for_system)
         return cls(cms_affine.__version__, RecordedDevice.of(source), RecordedDevice.of(target), settled, fitted)
 
@@ -147,7 +144,8 @@ def from_old_title(title: str, space: str) -> Record | None:
     if not (found := _OLD_TITLE.fullmatch(title)):
         return None
     source, target, preset, hue, _ = found.groups()
-    cmyk = space == "CMYK" and isinstance(built_in_device(target), System)
+    known = built_in_device(target) if space == "CMYK" else None
+    cmyk = known is not None and known.is_system
     return Record(
         UNRECORDED, RecordedDevice(source), RecordedDevice(target), Options(preset=preset, hue=hue, cmyk=cmyk)
     )

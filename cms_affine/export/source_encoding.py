@@ -8,7 +8,6 @@ import numpy as np
 from cms_affine.base.arrays import Floats, in_blocks, lattice
 from cms_affine.colorimetry import D50, lab_to_xyz, scale_black
 from cms_affine.devices.device import Device
-from cms_affine.devices.profiled import ProfiledDevice
 from cms_affine.devices.solver import Seeds, solve
 from cms_affine.export.grid_fit import GridFit, training_points
 from cms_affine.export.grids import HEADROOM, gamut_grid, matrix_grid
@@ -24,7 +23,7 @@ Tabulator = Callable[[Pipeline], bytes]
 
 def tagged_as(source: Device) -> IccFile:
     """The profile that the source's pictures carry. A system's are sRGB pictures whose numbers are read as ``olv``."""
-    return source.file if isinstance(source, ProfiledDevice) else rgb_space("sRGB")
+    return source.colour_profile or rgb_space("sRGB")
 
 
 @dataclass(frozen=True)

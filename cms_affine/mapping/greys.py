@@ -7,7 +7,7 @@ import numpy as np
 
 from cms_affine.base.arrays import Floats, join
 from cms_affine.devices.device import Device
-from cms_affine.devices.grey import GreyDevice, ToneScale
+from cms_affine.devices.grey import ToneScale
 
 _ENDS = np.array([[0.0] * 3, [1.0] * 3])
 _AT_END = 1e-6  # of the range; LittleCMS works in single precision
@@ -46,8 +46,8 @@ class GreyMapping:
     @cached_property
     def _tones(self) -> ToneScale | None:
         """Those of the target's one channel, if it uses no more."""
-        if isinstance(self.target, GreyDevice):
-            return self.target.tones
+        if self.target.space == "GRAY":
+            return ToneScale(self.target.to_lab)
         return tints_of_black(self.target) if self.on_black else None
 
     def _whiteness(self, values: Floats) -> Floats:

@@ -7,9 +7,7 @@ from pathlib import Path
 
 from cms_affine.base.errors import InputError
 from cms_affine.base.files import PathLike
-from cms_affine.devices.device import Device
 from cms_affine.devices.loading import DeviceLike, load_device, load_target
-from cms_affine.devices.system import System
 from cms_affine.export import record as records
 from cms_affine.export.lut_files import is_lut, read_lut
 from cms_affine.export.record import UNRECORDED, Record
@@ -79,7 +77,7 @@ class Stored:
             recorded = Options()  # a title's hue rule may be only its preset's
         options = replace(recorded, **{name: getattr(given, name) for name in given.given})
         device = load_target(target, self.file.pcs if self.file.kind == "link" else self.file.space)
-        if not isinstance(device, System) and not given.cmyk:
+        if not device.is_system and not given.cmyk:
             options = replace(options, cmyk=False)
         return mapping_of(Pipeline.between(source, device, options))
 
@@ -89,7 +87,7 @@ class Stored:
             return None
         if mapping.preset != "affine":
             cause = f"whose {mapping.preset} preset has since been corrected"
-        elif not passed and _is_display(mapping.source) and not isinstance(mapping.target, System):
+        elif not passed and mapping.source.is_display and mapping.source.profile and not mapping.target.is_system:
             cause = "which left a notch in light blue-violet that has since been corrected"
         else:
             return None
@@ -102,7 +100,3 @@ class Stored:
         words += [record.source.spelling, record.target.spelling, *record.options.flags]
         words += ["--proof"] * self.proof + ["--icc-version", "4"] * (self.file.version == 4)
         return shlex.join([*words, "-o", self.file.name])
-
-
-def _is_display(device: Device) -> bool:
-    return device.space == "RGB" and device.profile is not None and device.profile.kind != "prtr"

@@ -9,7 +9,6 @@ from cms_affine.base.colour_science import delta_e, readapt
 from cms_affine.base.errors import InputError
 from cms_affine.base.files import PathLike
 from cms_affine.devices.loading import load_device
-from cms_affine.devices.system import System
 from cms_affine.export.proof import on_screen
 from cms_affine.export.settings import grid_points
 from cms_affine.export.source_encoding import tagged_as
@@ -147,7 +146,7 @@ def verify_stored(stored: Stored, mapping: Mapping, max_mean: float | None, max_
     _check_fit(stored, mapping)
     if not all(limit is None or limit >= 0 for limit in (max_mean, max_worst)):
         raise InputError("a tolerance must be a number from 0 up")
-    between_systems = isinstance(mapping.source, System) and isinstance(mapping.target, System)
+    between_systems = mapping.source.is_system and mapping.target.is_system
     usual = _OVER_DEVICE if between_systems and not stored.proof else _OVER_REAL
     mean, worst = _OVER_CIELAB if file.pcs == "Lab" else usual
     limits = (mean if max_mean is None else max_mean, worst if max_worst is None else max_worst)

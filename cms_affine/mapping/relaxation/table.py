@@ -10,7 +10,6 @@ from cms_affine.base.progress import track
 from cms_affine.colorimetry import lab_to_lch, to_uniform, uniform_lch
 from cms_affine.devices.device import Device
 from cms_affine.devices.solver import solve
-from cms_affine.devices.system import System
 from cms_affine.icc import engine
 from cms_affine.icc.header import IccFile
 from cms_affine.mapping.affine import Affine
@@ -117,7 +116,7 @@ class RelaxedTable:
         target, diagonal = self._target, np.arange(POINTS)
         greys = join(np.linspace(target.solid.black, target.solid.white, 101), 0.0, 0.0)
         axis = self._uniform(target, target.solid.to_lab(greys))
-        own_greys = target.greys_on_black or isinstance(target, System)
+        own_greys = target.has_fixed_greys
         if not own_greys:  # the shadows lie closer to a tinted black than under affine, so its tint must fade sooner
             axis[:, 1:] *= 1 - smoothstep((axis[:, :1] - axis[0, 0]) / _TINT_FADE)
         own_black = source[0, 0, 0, 0]
