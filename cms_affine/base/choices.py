@@ -3,6 +3,9 @@
 RIM_RULES = ("angle", "table", "linear")
 HUE_RULES = ("constant", "device", "elementary", "perceived")
 PRESETS = ("affine", "graphics", "photo")
+DEFAULT_PRESET = "affine"
+#: The default for PDFs, and for tables that are fitted to pictures.
+PICTURE_PRESET = "photo"
 GENERATIONS = ("light", "medium", "heavy", "k-only")
 KEEPS = ("inks", "black", "none")
 INTENTS = ("perceptual", "relative", "relative-bpc", "saturation", "absolute")

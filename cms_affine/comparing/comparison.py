@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from cms_affine.base import colour_science
-from cms_affine.base.choices import PRESETS
+from cms_affine.base.choices import PICTURE_PRESET, PRESETS
 from cms_affine.base.errors import one_line
 from cms_affine.base.files import PathLike, Paths, as_paths
 from cms_affine.base.progress import track
@@ -71,8 +71,8 @@ def _pipelines(source: Device, target: Device, options: Options, samples: list[S
     """Our mappings by name. With the user's pictures, `photo` is also fitted to them."""
     names = [options.preset] if options.preset else PRESETS
     found = {name: Pipeline.between(source, target, replace(options, preset=name)) for name in names}
-    if samples and "photo" in found and not options.follows_corners:
-        found["fitted"] = found["photo"].fitted(sample.for_fitting for sample in samples)
+    if samples and PICTURE_PRESET in found and not options.follows_corners:
+        found["fitted"] = found[PICTURE_PRESET].fitted(sample.for_fitting for sample in samples)
     return found
 
 
@@ -136,7 +136,7 @@ def _settings(
         "target_space": first.target.space,
         "ink_limit": first.target.ink_limit,
         "grid": grid_points(grid, first.source.channels),
-        "presets": {name: pipeline.choices for name, pipeline in pipelines.items()},
+        "presets": {name: pipeline.strategy.choices for name, pipeline in pipelines.items()},
         "image": ", ".join(one_line(path.name or path) for path in images) or None,
         "images": [sample.name for sample in samples],
     }

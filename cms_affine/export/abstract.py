@@ -31,7 +31,7 @@ def abstract_profile(
     label = make_label(pipeline.title, (source, target), description, copyright, icc_version, mapping=pipeline)
 
     def mapped(pcs: Floats) -> Floats:
-        return encode_lab(target.lab_to_pcs(pipeline.map_colours(source.pcs_to_lab(pcs))))
+        return encode_lab(target.lab_to_pcs(pipeline.strategy.map_colours(source.pcs_to_lab(pcs))))
 
     inputs = lab_grid(grid_points(grid, 3), source.cube_to_pcs(np.zeros(3)))
     content = {"wtpt": tags.xyz(D50), "A2B0": inputs.tag(in_blocks(mapped, inputs.nodes, "Mapping"))}

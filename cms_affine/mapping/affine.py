@@ -18,6 +18,11 @@ class Affine:
     target: Device
     rule: str
 
+    @property
+    def is_plain(self) -> bool:
+        """Whether this maps a device to itself."""
+        return self.source.identity == self.target.identity and self.rule != "elementary"
+
     def __call__(self, lab: Floats, numbers: Floats | None = None) -> Floats:
         """The source's colours on the target, not clipped."""
         return self.target.solid.to_lab(self.target.solid.place(self.locate(lab, numbers)))

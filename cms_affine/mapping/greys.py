@@ -36,6 +36,14 @@ class GreyMapping:
     target: Device
     on_black: bool
 
+    @property
+    def description(self) -> str:
+        return "by lightness, on K alone" if self.on_black and self.target.space == "CMYK" else "by lightness"
+
+    @property
+    def choices(self) -> dict[str, str]:
+        return {}
+
     @cached_property
     def _source_range(self) -> tuple[float, float]:
         if self.on_black and self.source.space == "CMYK":
@@ -50,9 +58,9 @@ class GreyMapping:
             return ToneScale(self.target.to_lab)
         return tints_of_black(self.target) if self.on_black else None
 
-    def _whiteness(self, values: Floats) -> Floats:
+    def _whiteness(self, lab: Floats) -> Floats:
         black, white = self._source_range
-        whiteness = (self.source.to_lab(values)[..., 0] - black) / (white - black)
+        whiteness = (lab[..., 0] - black) / (white - black)
         return np.where(whiteness < _AT_END, 0.0, np.where(whiteness > 1 - _AT_END, 1.0, whiteness))
 
     def _on_axis(self, whiteness: Floats) -> Floats:
@@ -65,14 +73,19 @@ class GreyMapping:
         at_end = np.isin(whiteness, (0, 1))
         return self.target.separate(np.where(at_end[..., None], whiteness[..., None], cube))
 
-    def __call__(self, values: Floats) -> Floats:
-        """The target's values for the source's."""
-        whiteness, tones = self._whiteness(values), self._tones
+    def _values(self, whiteness: Floats) -> Floats:
+        tones = self._tones
         if tones is None:
             return self._separated(whiteness)
         levels = tones.levels(tones.black + whiteness * (tones.white - tones.black))
         return black_ink(levels) if self.target.space == "CMYK" else levels
 
+    def __call__(self, values: Floats) -> Floats:
+        return self._values(self._whiteness(self.source.to_lab(values)))
+
     def to_lab(self, values: Floats) -> Floats:
-        """The D65 CIELAB that the source's values are to take on the target."""
-        return self.target.to_lab(self(values)) if self._tones else self._on_axis(self._whiteness(values))
+        return self.map_colours(self.source.to_lab(values))
+
+    def map_colours(self, lab: Floats) -> Floats:
+        whiteness = self._whiteness(lab)
+        return self.target.to_lab(self._values(whiteness)) if self._tones else self._on_axis(whiteness)

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 
+from cms_affine.base.choices import DEFAULT_PRESET, PICTURE_PRESET
 from cms_affine.mapping.relaxation.losses import Weights
 
 
@@ -10,7 +11,7 @@ class Relaxing:
     """How the affine table is relaxed."""
 
     weights: Weights
-    #: With None the goal is the source's own colour. With a share it is the affine colour, but that only this much of
+    #: With None the goal is the source's own colour. With a fraction it is the affine colour, but only this much of
     #: its lightness is the triangle's: the rest is the source's, squeezed evenly into the target's range.
     affine_lightness: float | None = None
     #: The source's yellow and its tints print with the target's yellow alone. Under the device hue rule, all six
@@ -20,10 +21,13 @@ class Relaxing:
 
 @dataclass(frozen=True)
 class Preset:
+    name: str
     hue: str
     #: The black generation; None leaves the device's own, and keeps the black plate of a CMYK source.
     black: str | None = None
     relaxing: Relaxing | None = None
+    #: Colours that the target can show are meant to stay as they are.
+    keeps_colours: bool = False
 
 
 _PHOTO = Weights(
@@ -50,8 +54,14 @@ _GRAPHICS = Weights(
 #: in which directions they have detail to keep.
 FITTED = Relaxing(replace(_PHOTO, distinctness_by_usage=0.02))
 
-BY_NAME = {
-    "affine": Preset("constant"),
-    "graphics": Preset("perceived", "k-only", Relaxing(_GRAPHICS, affine_lightness=0.6, clean_yellow=True)),
-    "photo": Preset("perceived", None, Relaxing(_PHOTO)),
-}
+_PRESETS = (
+    Preset("affine", "constant"),
+    Preset("graphics", "perceived", "k-only", Relaxing(_GRAPHICS, affine_lightness=0.6, clean_yellow=True)),
+    Preset("photo", "perceived", None, Relaxing(_PHOTO), keeps_colours=True),
+)
+BY_NAME = {preset.name: preset for preset in _PRESETS}
+
+
+def choose_preset(name: str | None, *, fitted: bool = False) -> Preset:
+    """The preset that the user named, or else the default."""
+    return BY_NAME[name or (PICTURE_PRESET if fitted else DEFAULT_PRESET)]
