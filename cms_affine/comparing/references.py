@@ -61,9 +61,9 @@ class Gamut:
 
     def outline(self, hue: Floats) -> tuple[Floats, Floats]:
         """Lightness and chroma from black over the cusp to white: a row for each of the hues."""
-        row, share = np.divmod(hue * (_HUES / 360), 1)
+        row, fraction = np.divmod(hue * (_HUES / 360), 1)
         before, after = self._outlines[:, row.astype(int)], self._outlines[:, row.astype(int) + 1]
-        lightness, chroma = before + (after - before) * share[:, None]
+        lightness, chroma = before + (after - before) * fraction[:, None]
         return lightness, chroma
 
 
@@ -73,8 +73,10 @@ def _reach(outline: tuple[Floats, Floats], focus: Floats, lch: Floats) -> Floats
     heights, chromas = outline[0] - focus[:, None], outline[1]
     side = heights * out[:, None] - chromas * up[:, None]
     ray, start = np.nonzero(side[:, :-1] * side[:, 1:] <= 0)
-    share = ratio(side[ray, start], side[ray, start] - side[ray, start + 1])
-    height, chroma = (part[ray, start] * (1 - share) + part[ray, start + 1] * share for part in (heights, chromas))
+    fraction = ratio(side[ray, start], side[ray, start] - side[ray, start + 1])
+    height, chroma = (
+        part[ray, start] * (1 - fraction) + part[ray, start + 1] * fraction for part in (heights, chromas)
+    )
     crossings = ratio(height * up[ray] + chroma * out[ray], up[ray] ** 2 + out[ray] ** 2, 1.0)
     reach = np.zeros(len(lch))
     np.maximum.at(reach, ray, crossings)
@@ -85,8 +87,8 @@ def _nearest(outline: tuple[Floats, Floats], lch: Floats) -> Floats:
     """The point of its outline that is nearest to each colour."""
     up, out = outline[0] - lch[:, :1], outline[1] - lch[:, 1:2]
     rise, run = np.diff(up), np.diff(out)
-    share = np.clip(-ratio(up[:, :-1] * rise + out[:, :-1] * run, rise**2 + run**2), 0, 1)
-    up, out = up[:, :-1] + share * rise, out[:, :-1] + share * run
+    fraction = np.clip(-ratio(up[:, :-1] * rise + out[:, :-1] * run, rise**2 + run**2), 0, 1)
+    up, out = up[:, :-1] + fraction * rise, out[:, :-1] + fraction * run
     best = np.arange(len(lch)), (up**2 + out**2).argmin(axis=1)
     return lch + join(up[best], out[best], 0.0)
 

@@ -22,8 +22,8 @@ _TRIANGLE = np.array([(n / 4, c / 4) for c in range(5) for n in range(5 - c)])
 
 def outline(device: Device, hue: float) -> Floats:
     """Chroma and lightness of a gamut's boundary at one hue, from white over the rim to black."""
-    share = lattice(25, 1)[:, 0]
-    edges = np.concatenate([join(0.0, share, hue), join(share, 1 - share, hue)])
+    fraction = lattice(25, 1)[:, 0]
+    edges = np.concatenate([join(0.0, fraction, hue), join(fraction, 1 - fraction, hue)])
     return device.solid.place(edges)[:, [1, 0]]
 
 

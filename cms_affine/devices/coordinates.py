@@ -60,8 +60,8 @@ def _to_lch(device: Device, given: str, values: Floats) -> Floats:
     if given == "lch":
         return join(values[..., 0], values[..., 1], wrap(values[..., 2]))
     if given == "lab_relative":
-        lightness, share, hue = split(lab_to_lch(values))
-        return join(solid.black + lightness * (solid.white - solid.black), share * solid.rim(hue)[1], hue)
+        lightness, relative_chroma, hue = split(lab_to_lch(values))
+        return join(solid.black + lightness * (solid.white - solid.black), relative_chroma * solid.rim(hue)[1], hue)
     if given == "cmyn" and device.space == "CMYK":
         return solid.to_lch(device.to_lab(values))
     if given in ("olv", "cmy", "cmyn"):

@@ -32,7 +32,7 @@ class _CreatedProfile(Protocol):
     def profile_description(self) -> str | None: ...
 
 
-Held: TypeAlias = bytes | bytearray | memoryview | _Readable | Profile | _PillowProfile | _CreatedProfile
+InMemory: TypeAlias = bytes | bytearray | memoryview | _Readable | Profile | _PillowProfile | _CreatedProfile
 
 _SEEKING = Lock()  # threads may share one open file, and so its position
 
@@ -45,7 +45,7 @@ def _rest(file: Any) -> bytes:
     return bytes(data)
 
 
-def _whole(file: Any) -> bytes:
+def _from_start(file: Any) -> bytes:
     """All of a file, which is left where it stood so that it can be given again. A stream is used up."""
     if not (hasattr(file, "seekable") and file.seekable()):
         return _rest(file)
@@ -62,30 +62,30 @@ def _read(file: Any) -> tuple[bytes, Path]:
     name = getattr(file, "name", None)
     path = Path(name if isinstance(name, str | Path) and name else "the open file")
     try:
-        return _whole(file.buffer if isinstance(file, io.TextIOWrapper) else file), path
+        return _from_start(file.buffer if isinstance(file, io.TextIOWrapper) else file), path
     except (OSError, ValueError) as error:
         raise InputError(f"{path}: cannot be read ({one_line(error)}); give a file that is open for reading") from None
 
 
-def _content(held: object) -> tuple[bytes, Path]:
-    if isinstance(held, bytes | bytearray | memoryview):
-        return bytes(held), Path("the given bytes")
-    if isinstance(held, Profile):
-        return held.data, Path("the given profile")
+def _content(given: object) -> tuple[bytes, Path]:
+    if isinstance(given, bytes | bytearray | memoryview):
+        return bytes(given), Path("the given bytes")
+    if isinstance(given, Profile):
+        return given.data, Path("the given profile")
     pillow = sys.modules.get("PIL.ImageCms")  # whoever holds one of its profiles has imported it
-    if pillow and isinstance(held, pillow.ImageCmsProfile):
-        return held.tobytes(), Path(getattr(held, "filename", None) or "the given profile")
-    if pillow and isinstance(held, pillow.core.CmsProfile):
-        return pillow.ImageCmsProfile(held).tobytes(), Path("the given profile")
-    if hasattr(held, "read"):
-        return _read(held)
-    what = "None" if held is None else f"of type {type(held).__name__}"
+    if pillow and isinstance(given, pillow.ImageCmsProfile):
+        return given.tobytes(), Path(getattr(given, "filename", None) or "the given profile")
+    if pillow and isinstance(given, pillow.core.CmsProfile):
+        return pillow.ImageCmsProfile(given).tobytes(), Path("the given profile")
+    if hasattr(given, "read"):
+        return _read(given)
+    what = "None" if given is None else f"of type {type(given).__name__}"
     raise InputError(f"a device cannot be {what}; give a name, a path, an ImageCms profile, bytes or an open file")
 
 
-def content(held: Held) -> tuple[bytes, Path]:
+def content(given: InMemory) -> tuple[bytes, Path]:
     """The bytes, and what messages call them."""
-    data, path = _content(held)
+    data, path = _content(given)
     if not data:
         raise InputError(f"{path}: empty, so there is no device to read")
     if len(data) > PROFILE_LIMIT:

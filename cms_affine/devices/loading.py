@@ -12,7 +12,7 @@ from cms_affine.base.text import spelling
 from cms_affine.devices.catalogue import SYSTEMS, built_in_system
 from cms_affine.devices.device import PLAIN, Device, Reading
 from cms_affine.devices.grey import open_profile
-from cms_affine.devices.in_memory import Held, content
+from cms_affine.devices.in_memory import InMemory, content
 from cms_affine.devices.installed import find_installed, where_published
 from cms_affine.devices.measured import PRESSES, built_in_press, read_measurements
 from cms_affine.devices.profiled import ProfiledDevice
@@ -20,7 +20,7 @@ from cms_affine.icc import header
 from cms_affine.icc.grey_spaces import GRAY, GRAY_DESCRIPTION, gray_space
 from cms_affine.icc.rgb_spaces import SPACES, rgb_space
 
-DeviceLike: TypeAlias = PathLike | Device | Held
+DeviceLike: TypeAlias = PathLike | Device | InMemory
 
 _LONG_NAMES = {"prophotorgb": "ProPhoto", "rommrgb": "ProPhoto", "adobergb1998": "AdobeRGB", "fogra39l": "FOGRA39"}
 _LONG_NAMES |= {"fogra29l": "FOGRA29", "grey": GRAY}
@@ -71,7 +71,7 @@ def _by_name(name: str) -> Device | None:
     raise _unknown(name)
 
 
-def open_device(device: PathLike | Held, reading: Reading = PLAIN) -> Device:
+def open_device(device: PathLike | InMemory, reading: Reading = PLAIN) -> Device:
     """A built-in name wins over a file of the same name, which ``./`` reaches, and a file over an installed profile."""
     if not isinstance(device, str | os.PathLike):
         return _from_content(*content(device), reading)
@@ -96,7 +96,7 @@ def _from_content(data: bytes, path: Path, reading: Reading) -> Device:
 
 
 def measured_device(
-    measurements: PathLike | Held, *, patches: PathLike | None = None, keep_patches: bool = False
+    measurements: PathLike | InMemory, *, patches: PathLike | None = None, keep_patches: bool = False
 ) -> Device:
     """The device that a measurement file describes, to be given wherever a device is taken.
 

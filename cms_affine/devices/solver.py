@@ -76,11 +76,11 @@ def _step(slopes: Floats, miss: Floats, walls: NDArray[np.bool_], damping: Float
     downhill = np.einsum("nio,no->ni", slopes, miss)
     normal = slopes @ slopes.transpose(0, 2, 1)
     normal += (damping * (np.einsum("nii->n", normal) + 1))[:, None, None] * np.eye(slopes.shape[1])
-    held = _blocked(walls, downhill)
-    step = _solve_free(normal, downhill, ~held)
+    at_bound = _blocked(walls, downhill)
+    step = _solve_free(normal, downhill, ~at_bound)
     more = _blocked(walls, step)
     again = more.any(axis=1)
-    step[again] = _solve_free(normal[again], downhill[again], ~(held | more)[again])
+    step[again] = _solve_free(normal[again], downhill[again], ~(at_bound | more)[again])
     return step
 
 

@@ -91,8 +91,8 @@ def gamut_grid(points: int, black: Floats, colours: Floats) -> LabGrid:
     It is denser near grey, where hues meet, and wherever the source's values crowd: at its rim and some lightnesses.
     """
     light = np.linspace(black[0], 100, 201)
-    share = np.searchsorted(np.sort(colours[:, 0]), light) / len(colours)
-    progress = _CROWDING * (share - share[0]) + (1 - _CROWDING) * np.linspace(0, 1, len(light))
+    darker = np.searchsorted(np.sort(colours[:, 0]), light) / len(colours)
+    progress = _CROWDING * (darker - darker[0]) + (1 - _CROWDING) * np.linspace(0, 1, len(light))
     even = _about_grey(points)
     inward = 1 - np.abs(even)
     steps = even * (1 - _AT_GREY * inward**3 + _AT_RIM * inward * (1 - inward))

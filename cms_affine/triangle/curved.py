@@ -73,9 +73,9 @@ def _grey_axis(colours: Function, own_greys: bool) -> Floats:
     if own_greys:
         return join(_rising(greys[:, 0]), greys[:, 1], greys[:, 2])
     # Neutral, but for a bend in the deepest shadows that reaches a tinted black.
-    share = lattice(101, 1)
+    whiteness = lattice(101, 1)
     bend = max(0.08, 2 * float(np.hypot(*black[1:])) / (white[0] - black[0]))
-    tint = black * (1 - smoothstep(share / bend)) + white * share
+    tint = black * (1 - smoothstep(whiteness / bend)) + white * whiteness
     return join(np.linspace(black[0], white[0], 101), tint[:, 1], tint[:, 2])
 
 
@@ -105,8 +105,8 @@ class CurvedSolid(Solid):
         each of those colours lies along the device's own ramp.
         """
         rim = rim_values(np.linspace(0, 6, _RING_POINTS + 1)[:-1])
-        share = np.linspace(0, 1, _RINGS + 1)[:, None, None]
-        ramps = colours(np.concatenate([share[:-1] * rim, rim + share * (1 - rim)]))
+        steps = np.linspace(0, 1, _RINGS + 1)[:, None, None]
+        ramps = colours(np.concatenate([steps[:-1] * rim, rim + steps * (1 - rim)]))
         rings = np.dstack([self.to_lch(ramps), _walked(ramps.swapaxes(0, 1)).T])[1:-1]
         hues = hue_of(np.linspace(0, 6, _HUES + 1), self.corner_hues)
         rows = [_resample_ring(ring, hues) for ring in rings]
@@ -129,13 +129,13 @@ class CurvedSolid(Solid):
         boundary = super().locate(self._slices)
         headings = np.linspace(-1, 1, _DIRECTIONS)
         tables = []
-        for heading, reach, share in zip(direction(boundary), radius(boundary), walked, strict=True):
-            heading, share = _rising(heading), _rising(share)
+        for heading, reach, length in zip(direction(boundary), radius(boundary), walked, strict=True):
+            heading, length = _rising(heading), _rising(length)
             tables.append(
-                [np.interp(headings, *pair) for pair in ((heading, reach), (heading, share), (share, heading))]
+                [np.interp(headings, *pair) for pair in ((heading, reach), (heading, length), (length, heading))]
             )
-        reaches, shares, back = np.array(tables).transpose(1, 0, 2).copy()
-        return reaches, shares, back
+        reaches, lengths, back = np.array(tables).transpose(1, 0, 2).copy()
+        return reaches, lengths, back
 
     def tint(self, lightness: Floats) -> Floats:
         axis, a, b = self._axis.T

@@ -53,9 +53,9 @@ class Hexagon(Solid):
         self._corners = np.resize(chroma * np.exp(1j * np.radians(self.corner_hues)), 7)
 
     def tint(self, lightness: Floats) -> Floats:
-        share = (lightness - self.black) / (self.white - self.black)
+        whiteness = (lightness - self.black) / (self.white - self.black)
         (_, a, b), (_, white_a, white_b) = self._ends
-        return join(0.0, a + share * (white_a - a), b + share * (white_b - b))
+        return join(0.0, a + whiteness * (white_a - a), b + whiteness * (white_b - b))
 
     def _cut(self, hue: Floats) -> Floats:
         """The hexagon position at which a hue's ray cuts the edge."""

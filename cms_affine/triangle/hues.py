@@ -72,11 +72,11 @@ def hue_text(number: Floats, decimals: int = 0) -> NDArray[np.object_]:
     >>> hue_text(np.array([0.0625, 0.999])).tolist()
     ['r25j', 'r00j']
     """
-    quadrants, shares = np.divmod(np.round(np.ravel(number) * 400, decimals) % 400, 100)
+    quadrants, percents = np.divmod(np.round(np.ravel(number) * 400, decimals) % 400, 100)
     width = 3 + decimals if decimals else 2
     words = [
-        f"{_LETTERS[int(quadrant)]}{share:0{width}.{decimals}f}{_LETTERS[int(quadrant) + 1]}"
-        for quadrant, share in zip(quadrants, shares, strict=True)
+        f"{_LETTERS[int(quadrant)]}{percent:0{width}.{decimals}f}{_LETTERS[int(quadrant) + 1]}"
+        for quadrant, percent in zip(quadrants, percents, strict=True)
     ]
     return np.array(words, dtype=object).reshape(np.shape(number))
 
@@ -85,7 +85,7 @@ def hue_number(text: str) -> float:
     """The inverse of `hue_text`. A lone letter is the elementary hue itself, and y may stand for j."""
     match = re.fullmatch(r"([rjgb])(?:([0-9]+(?:[.,][0-9]+)?)([rjgb]))?", str(text).strip().lower().replace("y", "j"))
     if match:
-        quadrant, share = _LETTERS.index(match[1]), float((match[2] or "0").replace(",", "."))
-        if share <= 100 and match[3] in (None, _LETTERS[quadrant + 1]):
-            return (quadrant + share / 100) / 4 % 1
+        quadrant, percent = _LETTERS.index(match[1]), float((match[2] or "0").replace(",", "."))
+        if percent <= 100 and match[3] in (None, _LETTERS[quadrant + 1]):
+            return (quadrant + percent / 100) / 4 % 1
     raise InputError(f"{text!r} is not an elementary hue; write it like r25j, j50g, g00b or b75r")

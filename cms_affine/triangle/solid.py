@@ -49,16 +49,18 @@ class Solid(ABC):
         """The ``nch`` of adapted colours. Outside the gamut, blackness or whiteness is negative."""
         lightness, chroma, hue = split(lch)
         rim_lightness, rim_chroma = self.rim(hue)
-        share = chroma / rim_chroma
-        blackness = (self.white - lightness - share * (self.white - rim_lightness)) / (self.white - self.black)
-        return join(blackness, share, hue)
+        relative_chroma = chroma / rim_chroma
+        blackness = (self.white - lightness - relative_chroma * (self.white - rim_lightness)) / (
+            self.white - self.black
+        )
+        return join(blackness, relative_chroma, hue)
 
     def place(self, nch: Floats) -> Floats:
         """The inverse of `locate`."""
-        blackness, share, hue = split(nch)
+        blackness, relative_chroma, hue = split(nch)
         rim_lightness, rim_chroma = self.rim(hue)
-        lightness = self.white - blackness * (self.white - self.black) - share * (self.white - rim_lightness)
-        return join(lightness, share * rim_chroma, hue)
+        lightness = self.white - blackness * (self.white - self.black) - relative_chroma * (self.white - rim_lightness)
+        return join(lightness, relative_chroma * rim_chroma, hue)
 
     def from_cube(self, cube: Floats) -> Floats:
         """The CIELAB of ``olv`` numbers, read as places in the triangles. It is defined beyond the cube."""

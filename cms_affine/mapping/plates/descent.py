@@ -55,8 +55,8 @@ def _best_step(normal: Floats, downhill: Floats, least: Floats, most: Floats, sp
         weights = due * rates**2
         system = normal + weights.sum(axis=1)[:, None, None]
         right = downhill + _dot(weights, spare)[:, None]
-        held = low | high
-        equations = np.where(held[:, :, None], np.eye(4), system)
+        at_bound = low | high
+        equations = np.where(at_bound[:, :, None], np.eye(4), system)
         values = np.where(low, least, np.where(high, most, right))
         step = np.linalg.solve(equations, values[:, :, None])[:, :, 0]
         steps[rows] = step

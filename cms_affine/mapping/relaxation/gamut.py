@@ -9,7 +9,7 @@ from cms_affine.mapping.relaxation.nodes import Planes, cofactors, dot, single
 
 _DAMPING = 30.0  # in squared units of colour for the whole cube; it steadies nodes where a printer folds or is flat
 _LONGEST_STEP = 0.15
-_HELD = 1e5
+_BOUND_PENALTY = 1e5
 
 
 def _tetrahedron(first: Planes, second: Planes, third: Planes) -> Planes:
@@ -55,17 +55,17 @@ def step_towards(cube: Planes, slopes: Planes, miss: Planes, stiffness: Planes) 
     weighted = slopes * (stiffness / stiffness.sum(axis=0))
     downhill = np.einsum("acn,cn->an", weighted, miss)
     normal = np.einsum("acn,bcn->abn", weighted, slopes)
-    held = ((cube <= 0) & (downhill < 0)) | ((cube >= 1) & (downhill > 0))
+    at_bound = ((cube <= 0) & (downhill < 0)) | ((cube >= 1) & (downhill > 0))
     for axis in range(3):
         normal[axis, axis] += _DAMPING / 3
 
     # Channels that press against a wall stay there, and the others are solved for together.
     system = normal.copy()
     for axis in range(3):
-        system[axis, axis] *= 1 + held[axis] * np.float32(_HELD)
+        system[axis, axis] *= 1 + at_bound[axis] * np.float32(_BOUND_PENALTY)
     inverse = cofactors(system)
-    step = np.einsum("abn,bn->an", inverse, downhill * ~held) / dot(inverse[0], system[0])
-    step = np.clip(cube + np.clip(step, -_LONGEST_STEP, _LONGEST_STEP) * ~held, 0, 1) - cube
+    step = np.einsum("abn,bn->an", inverse, downhill * ~at_bound) / dot(inverse[0], system[0])
+    step = np.clip(cube + np.clip(step, -_LONGEST_STEP, _LONGEST_STEP) * ~at_bound, 0, 1) - cube
 
     # Where that met another wall, each channel in turn makes up for it.
     for axis in range(3):

@@ -47,8 +47,8 @@ def _drawn_to_corners(places: Floats, goals: Floats) -> Floats:
     """
     nodes, result = lattice(len(places), 3), places.copy()
     for corner, goal in zip(CORNERS.astype(bool), goals, strict=True):
-        share = np.maximum(nodes[..., corner].min(axis=-1) - nodes[..., ~corner].max(axis=-1), 0)
-        result += share[..., None] ** 2 * (goal - places[tuple(-corner.astype(int))])
+        nearness = np.maximum(nodes[..., corner].min(axis=-1) - nodes[..., ~corner].max(axis=-1), 0)
+        result += nearness[..., None] ** 2 * (goal - places[tuple(-corner.astype(int))])
     return np.clip(result, 0, 1)
 
 
@@ -93,11 +93,11 @@ class RelaxedTable:
         numbers = lattice(points, 3) ** self._source.gamma
         return self._source.to_lab(numbers), numbers
 
-    def _affine_goal(self, source: Floats, axis: Floats, share: float) -> Floats:
+    def _affine_goal(self, source: Floats, axis: Floats, affine_lightness: float) -> Floats:
         affine = self._uniform(self._target, self._affine(*self._node_colours(POINTS // 2 + 1)))
         goal = source + refined(affine - source[::2, ::2, ::2])
         squeezed = np.interp(source[..., 0], source[[0, -1], [0, -1], [0, -1], 0], axis[[0, -1], 0])
-        goal[..., 0] = squeezed + share * (goal[..., 0] - squeezed)
+        goal[..., 0] = squeezed + affine_lightness * (goal[..., 0] - squeezed)
         return goal
 
     def _usage(self, source: Floats, realness: Floats) -> Floats:
@@ -158,8 +158,8 @@ class RelaxedTable:
         lab, numbers = self._node_colours(POINTS)
         source, realness = self._source_colours(lab, numbers), usage.realness(lab)
         rules = self._rules(lab, source)
-        share, used = self._relaxing.affine_lightness, self._usage(source, realness)
-        goal = source if share is None else self._affine_goal(source, rules.axis, share)
+        affine_lightness, used = self._relaxing.affine_lightness, self._usage(source, realness)
+        goal = source if affine_lightness is None else self._affine_goal(source, rules.axis, affine_lightness)
         gamut = Gamut(self._target_colours(lattice(POINTS, 3)))
         usage_by_points = {POINTS: used}
         for points, _ in _SCHEDULE[-2::-1]:
