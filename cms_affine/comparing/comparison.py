@@ -195,5 +195,7 @@ def compare(
         one_picture=files == images and len(files) == 1,
         reading=dict(zip(typed, (start.reading.flags, end.reading.flags), strict=True)),
     )
-    advice = recommend(table, bool(samples), commands)
+    advice = recommend(table, bool(samples), commands.line)
+    for job, advised in advice.items():
+        advised["arguments"] = commands.arguments(job, advised["method"])
     return Comparison(advice, table, sentences(table), notes, settings, trials, shown)

@@ -1,6 +1,5 @@
 """The methods under comparison, each as a profile that LittleCMS runs."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -14,6 +13,7 @@ from cms_affine.base.files import PathLike
 from cms_affine.comparing.references import REFERENCES, reference_link
 from cms_affine.devices.loading import load_device
 from cms_affine.export.link import open_link
+from cms_affine.export.record import holds_our_mapping
 from cms_affine.export.settings import grid_points
 from cms_affine.export.source_encoding import tagged_as
 from cms_affine.icc import engine, header
@@ -22,7 +22,6 @@ from cms_affine.images.job import links
 from cms_affine.mapping.pipeline import Pipeline
 
 _VENDORS = ("perceptual", "saturation")
-_OUR_TITLE = re.compile(rf", ({'|'.join(PRESETS)}), \w+ hue")
 _MOST_FILES = 12  # more would not fit a report
 
 
@@ -63,7 +62,7 @@ def intents(pipeline: Pipeline) -> tuple[list[Method], list[str]]:
             f"{pipeline.target.name} has no vendor's perceptual table. Its intents are colorimetric clipping at"
             " constant perceived hue, by our own plain profile; give your printer's profile to compare with its tables."
         )
-    elif _OUR_TITLE.search(target.description):
+    elif holds_our_mapping(target):
         notes.append("The target's perceptual and saturation tables hold our own mapping, so they are left out.")
     if notes:
         names = [name for name in names if name not in _VENDORS]

@@ -161,3 +161,12 @@ def read_record(file: IccFile) -> Record | None:
     if is_unrecorded(file):
         return from_old_title(file.description, file.pcs if file.kind == "link" else file.space)
     return from_entries(dictionary.decode(file.tag("meta")), file.name)
+
+
+def holds_our_mapping(file: IccFile) -> bool:
+    """Whether the file's record names a preset. That of a device's plain profile does not."""
+    try:
+        record = read_record(file)
+    except InputError:  # a later release's, with options that this one does not know
+        return True
+    return record is not None and record.options.preset is not None

@@ -1,12 +1,12 @@
 """A file that holds a mapping, and the mapping that its record says it holds."""
 
-import shlex
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 from cms_affine.base.errors import InputError
 from cms_affine.base.files import PathLike
+from cms_affine.base.shell import command_line
 from cms_affine.devices.loading import DeviceLike, load_device, load_target
 from cms_affine.export import record as records
 from cms_affine.export.lut_files import is_lut, read_lut
@@ -99,4 +99,4 @@ class Stored:
         words = ["cms-affine", "lut" if self.is_lut else _COMMANDS[self.file.kind]]
         words += [record.source.spelling, record.target.spelling, *record.options.flags]
         words += ["--proof"] * self.proof + ["--icc-version", "4"] * (self.file.version == 4)
-        return shlex.join([*words, "-o", self.file.name])
+        return command_line([*words, "-o", self.file.name])
