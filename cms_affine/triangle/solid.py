@@ -50,9 +50,8 @@ class Solid(ABC):
         lightness, chroma, hue = split(lch)
         rim_lightness, rim_chroma = self.rim(hue)
         relative_chroma = chroma / rim_chroma
-        blackness = (self.white - lightness - relative_chroma * (self.white - rim_lightness)) / (
-            self.white - self.black
-        )
+        darkening_by_chroma = relative_chroma * (self.white - rim_lightness)
+        blackness = (self.white - lightness - darkening_by_chroma) / (self.white - self.black)
         return join(blackness, relative_chroma, hue)
 
     def place(self, nch: Floats) -> Floats:
