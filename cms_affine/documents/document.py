@@ -9,16 +9,16 @@ import pikepdf
 from cms_affine.base.errors import InputError, collected
 from cms_affine.base.files import whole_file
 from cms_affine.base.progress import track
-from cms_affine.documents import claims
-from cms_affine.documents.annotations import ATTACHMENTS_STAY, Annotations
-from cms_affine.documents.content import Painter, Rewriter
-from cms_affine.documents.faults import UnconvertibleError, inside
-from cms_affine.documents.limits import Budget
-from cms_affine.documents.objects import Node, identity, listed, members
-from cms_affine.documents.opening import check_warnings, open_document
-from cms_affine.documents.resources import Resources
+from cms_affine.documents.content.annotations import ATTACHMENTS_STAY, Annotations
+from cms_affine.documents.content.resources import Resources
+from cms_affine.documents.content.rewriting import Painter, Rewriter
+from cms_affine.documents.file import claims
+from cms_affine.documents.file.opening import check_warnings, open_document
+from cms_affine.documents.file.saving import Output
+from cms_affine.documents.pdf.faults import UnconvertibleError, inside
+from cms_affine.documents.pdf.limits import Budget
+from cms_affine.documents.pdf.objects import Node, identity, listed, members
 from cms_affine.documents.routes import Routes
-from cms_affine.documents.saving import Output
 from cms_affine.documents.summary import Summary
 from cms_affine.documents.work import Work
 from cms_affine.icc.header import IccFile

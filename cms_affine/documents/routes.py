@@ -14,7 +14,7 @@ from cms_affine.devices.grey import open_profile
 from cms_affine.devices.loading import load_device
 from cms_affine.devices.profiled import ProfiledDevice
 from cms_affine.devices.separation import limit_ink
-from cms_affine.documents.faults import UnconvertibleError
+from cms_affine.documents.pdf.faults import UnconvertibleError
 from cms_affine.export.source_encoding import tagged_as
 from cms_affine.icc import engine
 from cms_affine.icc.grey_spaces import GRAY

@@ -6,12 +6,12 @@ from functools import cached_property
 import pikepdf
 
 from cms_affine.base.arrays import Floats
-from cms_affine.documents import streams
-from cms_affine.documents.functions import Functions
-from cms_affine.documents.limits import Budget
-from cms_affine.documents.objects import Node
+from cms_affine.documents.file.saving import Output
+from cms_affine.documents.pdf import streams
+from cms_affine.documents.pdf.functions import Functions
+from cms_affine.documents.pdf.limits import Budget
+from cms_affine.documents.pdf.objects import Node
 from cms_affine.documents.routes import Origin, Routes, Use
-from cms_affine.documents.saving import Output
 from cms_affine.documents.summary import Summary
 
 DEVICE_NAMES = {"GRAY": "/DeviceGray", "RGB": "/DeviceRGB", "CMYK": "/DeviceCMYK"}

@@ -15,7 +15,8 @@ from PIL import Image
 
 from cms_affine import Mapping, convert_images, device_link
 from cms_affine.base.seal import is_ours
-from cms_affine.documents import limits, saving
+from cms_affine.documents.file import saving
+from cms_affine.documents.pdf import limits
 from cms_affine.icc.rgb_spaces import rgb_space
 
 BLUE = np.array([30, 144, 255], "u1")

@@ -16,8 +16,9 @@ from PIL import Image
 
 from cms_affine import convert_images
 from cms_affine.colorimetry import D50, lab_to_xyz
-from cms_affine.documents import calculator, syntax
-from cms_affine.documents.limits import Budget
+from cms_affine.documents.content import syntax
+from cms_affine.documents.pdf import calculator
+from cms_affine.documents.pdf.limits import Budget
 from cms_affine.icc.rgb_spaces import rgb_space
 
 BLOCKS = (255 * random(16, seed=3)).astype(np.uint8).reshape(4, 4, 3)

@@ -12,8 +12,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cms_affine.base.arrays import Floats
-from cms_affine.documents.faults import UnconvertibleError, damaged
-from cms_affine.documents.limits import NESTING
+from cms_affine.documents.pdf.faults import UnconvertibleError, damaged
+from cms_affine.documents.pdf.limits import NESTING
 
 Column = NDArray[Any]
 Program = list["str | Program"]

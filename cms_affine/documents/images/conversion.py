@@ -9,13 +9,13 @@ import numpy as np
 import pikepdf
 
 from cms_affine.base.arrays import Floats
-from cms_affine.documents import streams
-from cms_affine.documents.faults import damaged
-from cms_affine.documents.objects import STORAGE, Node, entries, numbers, pairs
+from cms_affine.documents.colour.reading import Spaces
+from cms_affine.documents.colour.spaces import Indexed, Patterns, Process, Space
+from cms_affine.documents.images.samples import Jpx, Samples, filter_of, read_samples
+from cms_affine.documents.pdf import streams
+from cms_affine.documents.pdf.faults import damaged
+from cms_affine.documents.pdf.objects import STORAGE, Node, entries, numbers, pairs
 from cms_affine.documents.routes import Use
-from cms_affine.documents.samples import Jpx, Samples, filter_of, read_samples
-from cms_affine.documents.space_reading import Spaces
-from cms_affine.documents.spaces import Indexed, Patterns, Process, Space
 from cms_affine.documents.work import Work
 from cms_affine.images.ink import largest_ink
 from cms_affine.images.picture import Picture, Pixels, to_depth
@@ -111,7 +111,7 @@ class _Conversion:
         if (levels.picture.width, levels.picture.height) != (samples.picture.width, samples.picture.height):
             raise damaged("its soft mask has a matte, but another size")
         start, end = numbers(mask.get("/Decode"), [0, 1]).astype(np.float32)
-        return np.asarray(start + levels.whole() * ((end - start) / levels.highest))
+        return np.asarray(start + levels.all_rows() * ((end - start) / levels.highest))
 
     def _same_samples(self, space: Node) -> pikepdf.Stream:
         result = self.work.output.copy(self.image)

@@ -8,9 +8,9 @@ import numpy as np
 import pikepdf
 
 from cms_affine.base.arrays import Floats, Function, lattice
-from cms_affine.documents.faults import UnconvertibleError
-from cms_affine.documents.functions import Formula, sampled_function
-from cms_affine.documents.objects import Node, spelling, unit_ranges
+from cms_affine.documents.pdf.faults import UnconvertibleError
+from cms_affine.documents.pdf.functions import Formula, sampled_function
+from cms_affine.documents.pdf.objects import Node, spelling, unit_ranges
 from cms_affine.documents.routes import HAIR, Origin, Use
 from cms_affine.documents.work import Work
 from cms_affine.icc.header import CHANNELS

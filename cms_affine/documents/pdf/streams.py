@@ -11,9 +11,9 @@ import numpy as np
 import pikepdf
 from numpy.typing import NDArray
 
-from cms_affine.documents.faults import UnconvertibleError, damaged
-from cms_affine.documents.limits import Allowance
-from cms_affine.documents.objects import Node, listed
+from cms_affine.documents.pdf.faults import UnconvertibleError, damaged
+from cms_affine.documents.pdf.limits import Allowance
+from cms_affine.documents.pdf.objects import Node, listed
 
 _ABBREVIATIONS = {
     "/AHx": "/ASCIIHexDecode",

@@ -5,9 +5,9 @@ from itertools import count
 
 import pikepdf
 
-from cms_affine.documents import syntax
-from cms_affine.documents.faults import damaged
-from cms_affine.documents.objects import Node, entries, identity, members, parsed
+from cms_affine.documents.content import syntax
+from cms_affine.documents.pdf.faults import damaged
+from cms_affine.documents.pdf.objects import Node, entries, identity, members, parsed
 from cms_affine.documents.work import Work
 
 #: The kinds of resource that hold colours, or lead to some.

@@ -9,10 +9,10 @@ import pikepdf
 from cms_affine.base.arrays import Floats
 from cms_affine.base.errors import InputError
 from cms_affine.colorimetry import D50, xyz_to_lab
-from cms_affine.documents.faults import UnconvertibleError, damaged
-from cms_affine.documents.objects import Node, identity, listed, members, numbers, pairs, unit_ranges
+from cms_affine.documents.colour.spaces import Colourants, Indexed, Patterns, Process, Space
+from cms_affine.documents.pdf.faults import UnconvertibleError, damaged
+from cms_affine.documents.pdf.objects import Node, identity, listed, members, numbers, pairs, unit_ranges
 from cms_affine.documents.routes import Origin
-from cms_affine.documents.spaces import Colourants, Indexed, Patterns, Process, Space
 from cms_affine.documents.work import DEVICE_NAMES, Work
 from cms_affine.icc import engine, header
 from cms_affine.icc.grey_spaces import curve_profile, greys_of

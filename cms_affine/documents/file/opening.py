@@ -8,9 +8,9 @@ from pathlib import Path
 import pikepdf
 
 from cms_affine.base.files import MEGABYTE
-from cms_affine.documents import limits, streams
-from cms_affine.documents.faults import UnconvertibleError, damaged, damaged_by_qpdfs_account
-from cms_affine.documents.objects import Node
+from cms_affine.documents.pdf import limits, streams
+from cms_affine.documents.pdf.faults import UnconvertibleError, damaged, damaged_by_qpdfs_account
+from cms_affine.documents.pdf.objects import Node
 
 #: Blemishes that well-known programs leave, and that every reader takes the same way.
 _HARMLESS = re.compile(

@@ -5,11 +5,11 @@ from collections.abc import Hashable
 import pikepdf
 
 from cms_affine.base.arrays import Floats
-from cms_affine.documents import syntax
-from cms_affine.documents.content import Painter
-from cms_affine.documents.faults import damaged, inside
-from cms_affine.documents.objects import SPACE_WITH, Node, entries, identity, listed, members, numbers, parsed
-from cms_affine.documents.paints import DEVICE_OPERATORS, FILL, STROKE, Paint, device_colour
+from cms_affine.documents.content import syntax
+from cms_affine.documents.content.paints import DEVICE_OPERATORS, FILL, STROKE, Paint, device_colour
+from cms_affine.documents.content.rewriting import Painter
+from cms_affine.documents.pdf.faults import damaged, inside
+from cms_affine.documents.pdf.objects import SPACE_WITH, Node, entries, identity, listed, members, numbers, parsed
 
 _MEDIA = ("/3D", "/RichMedia", "/Movie", "/Screen", "/FileAttachment")
 ATTACHMENTS_STAY = "attached files, films and 3D models stay as they are"

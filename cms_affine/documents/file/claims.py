@@ -4,8 +4,8 @@ import re
 
 import pikepdf
 
-from cms_affine.documents.objects import Node, listed, members
-from cms_affine.documents.space_reading import Profiles
+from cms_affine.documents.colour.reading import Profiles
+from cms_affine.documents.pdf.objects import Node, listed, members
 from cms_affine.documents.work import Work
 from cms_affine.icc.header import IccFile
 from cms_affine.images.metadata import xmp

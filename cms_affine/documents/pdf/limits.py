@@ -4,7 +4,7 @@ from collections.abc import Hashable, Iterator
 from contextlib import contextmanager
 
 from cms_affine.base.files import MEGABYTE
-from cms_affine.documents.faults import UnconvertibleError
+from cms_affine.documents.pdf.faults import UnconvertibleError
 
 FILE = 4000 * MEGABYTE
 #: Once inflated: a stream of drawing commands, a profile, a function or a mesh; and the samples of an image.

@@ -10,10 +10,10 @@ import pikepdf
 
 from cms_affine.base.errors import InputError
 from cms_affine.base.files import MEGABYTE
-from cms_affine.documents import streams
-from cms_affine.documents.faults import UnconvertibleError, damaged
-from cms_affine.documents.limits import Allowance
-from cms_affine.documents.objects import SPACE_WITH, Node
+from cms_affine.documents.pdf import streams
+from cms_affine.documents.pdf.faults import UnconvertibleError, damaged
+from cms_affine.documents.pdf.limits import Allowance
+from cms_affine.documents.pdf.objects import SPACE_WITH, Node
 from cms_affine.images.formats.pillow import read_jpeg
 from cms_affine.images.metadata.bundle import Metadata
 from cms_affine.images.picture import Picture, Pixels, band_rows, stack
@@ -37,7 +37,7 @@ class Samples:
     def highest(self) -> int:
         return (1 << self.bits) - 1
 
-    def whole(self) -> Pixels:
+    def all_rows(self) -> Pixels:
         return stack(self.picture.bands(np.asarray), self.picture.height)
 
 

@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 import pikepdf
 
-from cms_affine.documents import streams
-from cms_affine.documents.faults import damaged
-from cms_affine.documents.limits import STREAM, Budget
-from cms_affine.documents.objects import Node, parsed
+from cms_affine.documents.pdf import streams
+from cms_affine.documents.pdf.faults import damaged
+from cms_affine.documents.pdf.limits import STREAM, Budget
+from cms_affine.documents.pdf.objects import Node, parsed
 
 _REGULAR = rb"[^\0\t\n\f\r ()<>\[\]{}/%]"
 _WANTED = rb"(?:[gGkKqQ]|rg|RG|cs|CS|scn?|SCN?|Do|sh|gs|BI)(?!%s)" % _REGULAR

@@ -10,10 +10,10 @@ import numpy as np
 import pikepdf
 
 from cms_affine.base.arrays import Floats, Function, ratio
-from cms_affine.documents import calculator, streams
-from cms_affine.documents.faults import damaged
-from cms_affine.documents.limits import Budget
-from cms_affine.documents.objects import Node, array, identity, listed, numbers, pairs
+from cms_affine.documents.pdf import calculator, streams
+from cms_affine.documents.pdf.faults import damaged
+from cms_affine.documents.pdf.limits import Budget
+from cms_affine.documents.pdf.objects import Node, array, identity, listed, numbers, pairs
 
 _MOST_BREAKS = 4096
 

@@ -7,13 +7,13 @@ import numpy as np
 import pikepdf
 
 from cms_affine.base.arrays import Floats, mesh
-from cms_affine.documents import meshes
-from cms_affine.documents.faults import damaged
-from cms_affine.documents.functions import Formula, sampled_function, stitched_function
-from cms_affine.documents.objects import Node, array, entries, numbers, pairs, unit_ranges
+from cms_affine.documents.colour.reading import Spaces
+from cms_affine.documents.colour.spaces import Patterns, Space
+from cms_affine.documents.gradients import meshes
+from cms_affine.documents.pdf.faults import damaged
+from cms_affine.documents.pdf.functions import Formula, sampled_function, stitched_function
+from cms_affine.documents.pdf.objects import Node, array, entries, numbers, pairs, unit_ranges
 from cms_affine.documents.routes import Use
-from cms_affine.documents.space_reading import Spaces
-from cms_affine.documents.spaces import Patterns, Space
 
 #: How far a blend between two samples may stray from the link: a quarter of a point.
 _TOLERANCE = 0.0025

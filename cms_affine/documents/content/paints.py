@@ -7,11 +7,11 @@ from typing import NamedTuple
 import numpy as np
 import pikepdf
 
-from cms_affine.documents.faults import damaged
-from cms_affine.documents.objects import Node, written
-from cms_affine.documents.resources import Resources
+from cms_affine.documents.colour.spaces import Patterns, Process, Space, four_plates
+from cms_affine.documents.content.resources import Resources
+from cms_affine.documents.pdf.faults import damaged
+from cms_affine.documents.pdf.objects import Node, written
 from cms_affine.documents.routes import Use
-from cms_affine.documents.spaces import Patterns, Process, Space, four_plates
 from cms_affine.documents.work import Work
 
 FILL, STROKE = 0, 1

@@ -5,16 +5,16 @@ from functools import cached_property
 
 import pikepdf
 
-from cms_affine.documents import syntax
-from cms_affine.documents.faults import UnconvertibleError, damaged, inside
-from cms_affine.documents.images import convert_image
-from cms_affine.documents.objects import Node, entries, identity, listed, members, parsed
-from cms_affine.documents.paints import DEVICE_OPERATORS, FILL, STROKE, Paint, Palette, Setting, State
-from cms_affine.documents.resources import Resources, SoftMasks
-from cms_affine.documents.shadings import convert_shading
-from cms_affine.documents.space_reading import DEFAULTS, Profiles, Spaces
-from cms_affine.documents.spaces import Patterns, Space
-from cms_affine.documents.syntax import Command
+from cms_affine.documents.colour.reading import DEFAULTS, Profiles, Spaces
+from cms_affine.documents.colour.spaces import Patterns, Space
+from cms_affine.documents.content import syntax
+from cms_affine.documents.content.paints import DEVICE_OPERATORS, FILL, STROKE, Paint, Palette, Setting, State
+from cms_affine.documents.content.resources import Resources, SoftMasks
+from cms_affine.documents.content.syntax import Command
+from cms_affine.documents.gradients.shadings import convert_shading
+from cms_affine.documents.images.conversion import convert_image
+from cms_affine.documents.pdf.faults import UnconvertibleError, damaged, inside
+from cms_affine.documents.pdf.objects import Node, entries, identity, listed, members, parsed
 from cms_affine.documents.work import Work
 from cms_affine.icc.header import IccFile
 
@@ -43,7 +43,7 @@ class Painter:
         self.replaced: dict[Hashable, Node] = {}
         self._spaces: dict[Hashable, Spaces] = {}
         self._done: dict[Hashable, Node] = {}
-        self._leaning: set[Hashable] = set()
+        self._inheriting: set[Hashable] = set()
         self._seen_fonts: set[Hashable] = set()
         self._glyph_fonts: list[tuple[str, Node, Node]] = []
 
@@ -84,8 +84,8 @@ class Painter:
         spaces = self.spaces(own, outer) if own is not None or outer is None else outer
         key = (identity(stream), identity(resources) if own is None else None, spaces, state and state[2:])
         with_paints = (key, state and state.paints)
-        if (known := self._done.get(with_paints if key in self._leaning else key)) is not None:
-            return known, key in self._leaning
+        if (known := self._done.get(with_paints if key in self._inheriting else key)) is not None:
+            return known, key in self._inheriting
         if "/Ref" in stream:
             raise UnconvertibleError("it stands for a page of another file; embed that page")
         if identity(stream) in self.replaced:
@@ -97,11 +97,11 @@ class Painter:
         result.Resources = used.new()
         if "/Group" in stream:
             result.Group = self.group(stream.Group)
-        if rewriter.leans:
-            self._leaning.add(key)
-        self._done[with_paints if rewriter.leans else key] = result
+        if rewriter.uses_inherited_paint:
+            self._inheriting.add(key)
+        self._done[with_paints if rewriter.uses_inherited_paint else key] = result
         self.replaced.setdefault(identity(stream), result)
-        return result, rewriter.leans
+        return result, rewriter.uses_inherited_paint
 
     def pattern(self, pattern: Node, resources: Node, spaces: Spaces) -> Node:
         if not isinstance(pattern, pikepdf.Stream):
@@ -168,7 +168,7 @@ class Rewriter:
         #: The side whose space the last command chose, if it did.
         self._chosen: int | None = None
         #: Whether the result depends on an inherited paint.
-        self.leans = False
+        self.uses_inherited_paint = False
         if state is None:
             self._set(FILL, self._state.paints[FILL])
             self._set(STROKE, self._state.paints[STROKE])
@@ -178,7 +178,7 @@ class Rewriter:
         self._pieces.append(Setting(side, paint, self._state.spares_zeros(side)))
 
     def _current(self, side: int) -> Paint:
-        self.leans |= self._state.inherited[side]
+        self.uses_inherited_paint |= self._state.inherited[side]
         return self._state.paints[side]
 
     def _space(self, name: bytes) -> Space:
@@ -236,8 +236,8 @@ class Rewriter:
             if kind == pikepdf.Name.Image:
                 new = self._painter.once(convert_image, old, self._spaces)
             elif kind == pikepdf.Name.Form and "/PS" not in old:
-                new, leans = self._painter.drawing(old, self._resources.old, self._spaces, self._state)
-                self.leans |= leans and any(self._state.inherited)
+                new, uses_inherited_paint = self._painter.drawing(old, self._resources.old, self._spaces, self._state)
+                self.uses_inherited_paint |= uses_inherited_paint and any(self._state.inherited)
             else:
                 raise UnconvertibleError("it is PostScript or of no known kind; export the PDF again without it")
         self._pieces.append(b" %s Do" % self._resources.add("/XObject", new, command.name))

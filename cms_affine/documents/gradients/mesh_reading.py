@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cms_affine.base.arrays import Floats
-from cms_affine.documents.faults import UnconvertibleError, damaged
-from cms_affine.documents.objects import Node, pairs
+from cms_affine.documents.pdf.faults import UnconvertibleError, damaged
+from cms_affine.documents.pdf.objects import Node, pairs
 
 MOST_CELLS = 1_000_000
 #: The places, in a patch's 4 × 4 net of control points, of the points as they are stored.

@@ -18,8 +18,8 @@ import pikepdf
 
 from cms_affine.base.files import MEGABYTE
 from cms_affine.base.seal import SEAL_SIZE, seal
-from cms_affine.documents import streams
-from cms_affine.documents.objects import STORAGE, Node, entries
+from cms_affine.documents.pdf import streams
+from cms_affine.documents.pdf.objects import STORAGE, Node, entries
 
 _IN_MEMORY = 8 * MEGABYTE
 _SMALL = 1000  # bytes; a stand-in would cost as much
@@ -54,7 +54,7 @@ class Output:
     def __init__(self, pdf: pikepdf.Pdf, folder: Path) -> None:
         self.pdf, self._folder = pdf, folder
         self._spool: BufferedRandom | None = None
-        self._held = 0
+        self._in_memory = 0
 
     def close(self) -> None:
         if self._spool:
@@ -66,11 +66,11 @@ class Output:
         start = spool.tell()
         spool.writelines(parts)
         size = spool.tell() - start
-        if size > _SMALL and self._held + size > _IN_MEMORY:
+        if size > _SMALL and self._in_memory + size > _IN_MEMORY:
             stand_in = self.pdf.make_stream(b" ", dictionary)
             stand_in[_SPOOLED] = [start, size]
             return stand_in
-        self._held += size
+        self._in_memory += size
         spool.seek(start)
         data = spool.read(size)
         spool.seek(start)

@@ -1,0 +1,1 @@
+"""Colour spaces: what a colour means, and what it becomes."""

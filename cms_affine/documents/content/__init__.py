@@ -1,0 +1,1 @@
+"""Content streams: finding the colour commands, and following the graphics state."""

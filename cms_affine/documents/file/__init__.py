@@ -1,0 +1,1 @@
+"""The document as a file: opening it, what it claims of itself, and saving it."""

@@ -1,0 +1,1 @@
+"""Shadings and meshes."""

@@ -1,0 +1,1 @@
+"""Images within a document."""
