@@ -10,9 +10,13 @@ TYPE_CHECKING = False  # importing `typing` would lengthen the moment in which C
 if TYPE_CHECKING:
     from cms_affine.assessing.assessment import assess
     from cms_affine.base.errors import InputError
+    from cms_affine.base.job import Cancelled
     from cms_affine.charts.writing import write_chart
     from cms_affine.comparing.comparison import compare
     from cms_affine.converting.batch import convert_images
+    from cms_affine.converting.fitting import fit_to_images
+    from cms_affine.converting.one_call import profile_to_profile
+    from cms_affine.converting.transform import build_transform
     from cms_affine.devices.coordinates import convert
     from cms_affine.devices.loading import measured_device
     from cms_affine.export.abstract import abstract_profile
@@ -20,14 +24,15 @@ if TYPE_CHECKING:
     from cms_affine.export.lut import write_lut
     from cms_affine.export.output import output_profile
     from cms_affine.icc.container import Profile
-    from cms_affine.images.job.fitting import fit_to_images
-    from cms_affine.images.job.one_call import profile_to_profile
-    from cms_affine.images.transform import build_transform
+    from cms_affine.icc.installing import install_profile
     from cms_affine.mapping.core import Mapping
+    from cms_affine.verifying.facts import describe
+    from cms_affine.verifying.review import review, warnings_for
     from cms_affine.verifying.verification import verify
 
 __version__ = "0.2.0"
 __all__ = [
+    "Cancelled",
     "InputError",
     "Mapping",
     "Profile",
@@ -37,32 +42,41 @@ __all__ = [
     "compare",
     "convert",
     "convert_images",
+    "describe",
     "device_link",
     "fit_to_images",
+    "install_profile",
     "measured_device",
     "output_profile",
     "profile_to_profile",
+    "review",
     "verify",
+    "warnings_for",
     "write_chart",
     "write_lut",
 ]
 
 _HOMES = {
+    "Cancelled": "base.job",
     "InputError": "base.errors",
     "Mapping": "mapping.core",
     "Profile": "icc.container",
     "abstract_profile": "export.abstract",
     "assess": "assessing.assessment",
-    "build_transform": "images.transform",
+    "build_transform": "converting.transform",
     "compare": "comparing.comparison",
     "convert": "devices.coordinates",
     "convert_images": "converting.batch",
+    "describe": "verifying.facts",
     "device_link": "export.link",
-    "fit_to_images": "images.job.fitting",
+    "fit_to_images": "converting.fitting",
+    "install_profile": "icc.installing",
     "measured_device": "devices.loading",
     "output_profile": "export.output",
-    "profile_to_profile": "images.job.one_call",
+    "profile_to_profile": "converting.one_call",
+    "review": "verifying.review",
     "verify": "verifying.verification",
+    "warnings_for": "verifying.review",
     "write_chart": "charts.writing",
     "write_lut": "export.lut",
 }

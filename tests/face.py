@@ -37,7 +37,7 @@ def signatures():
     found = {}
     for name in cms_affine.__all__:
         thing = getattr(cms_affine, name)
-        parameters = {} if name == "InputError" else inspect.signature(thing).parameters
+        parameters = {} if name in ("InputError", "Cancelled") else inspect.signature(thing).parameters
         found[name] = [
             [p.name, p.kind.name, None if p.default is p.empty else repr(p.default)] for p in parameters.values()
         ]

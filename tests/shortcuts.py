@@ -9,7 +9,7 @@ from cms_affine.base.cache import cached
 from cms_affine.comparing import colours, comparison, inks, pictures, tabulated
 from cms_affine.export import colorimetric, grid_fit, output, source_encoding
 from cms_affine.icc.header import parse
-from cms_affine.images.job import links
+from cms_affine.routing import links
 from cms_affine.verifying import verification
 
 _COLORIMETRY = {}
@@ -48,7 +48,7 @@ def rough_profiles(patch):
 
 def few_samples(patch):
     """`compare` and `verify` measure on fewer colours, and the built-in photographs are thumbnails."""
-    spread, sample = inks._spread, verification._sample
+    spread, sample = inks._spread, verification.spread_values
 
     def thumbnails(source):
         return [replace(sample, pixels=sample.pixels[::8, ::8]) for sample in pictures.photographs(source)]
@@ -57,4 +57,4 @@ def few_samples(patch):
     patch.setattr(comparison, "scattered", lambda channels: colours.scattered(channels)[:2000])
     patch.setattr(inks, "_spread", lambda count, *rest, **named: spread(count // 20, *rest, **named))
     patch.setattr(tabulated, "_POINTS", {3: 21, 4: 9})
-    patch.setattr(verification, "_sample", lambda channels, count=5000: sample(channels, count))
+    patch.setattr(verification, "spread_values", lambda channels, count=5000: sample(channels, count))

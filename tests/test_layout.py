@@ -1,34 +1,56 @@
 """Imports run down the floors, and the public face is what it says."""
 
 import ast
-from pathlib import Path
+import re
 
 from places import ROOT
 
 import cms_affine
 
-FLOORS = {
-    "base": 0,
-    "colorimetry": 0.5,
-    "triangle": 1,
-    "icc": 1,
-    "measurements": 1.5,
-    "devices": 2,
-    "mapping": 3,
-    "export": 4,
-}
-FLOORS |= {"images": 5, "documents": 5.1, "converting": 5.2}
-FLOORS |= {"charts": 5.2, "reporting": 5.3, "verifying": 5.5, "comparing": 5.5, "assessing": 5.5, "cli": 6}
+#: From the ground up. Packages on one floor do not import each other.
+FLOORS = (
+    "base",
+    "colorimetry",
+    "triangle icc",
+    "measurements",
+    "devices",
+    "mapping",
+    "export",
+    "routing",
+    "images",
+    "documents",
+    "converting charts",
+    "reporting",
+    "verifying comparing assessing",
+    "cli",
+    "__init__ __main__",
+)
+FLOOR_OF = {package: floor for floor, packages in enumerate(FLOORS) for package in packages.split()}
+SOURCES = {path.relative_to(ROOT / "cms_affine"): path for path in (ROOT / "cms_affine").rglob("*.py")}
+
+
+def nodes():
+    for place, path in SOURCES.items():
+        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+            yield place, place.parts[0].removesuffix(".py"), node
+
+
+def test_every_package_has_a_floor():
+    assert {place.parts[0].removesuffix(".py") for place in SOURCES} == set(FLOOR_OF)
 
 
 def test_imports_run_down_the_floors():
-    root = Path(cms_affine.__file__).parent
-    for path in root.rglob("*.py"):
-        home = path.relative_to(root).parts[0].removesuffix(".py")
-        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
-            if home in FLOORS and isinstance(node, ast.ImportFrom) and node.module.startswith("cms_affine."):
-                other = node.module.split(".")[1]
-                assert other == home or FLOORS[other] < FLOORS[home], f"{path} imports {node.module}"
+    for place, home, node in nodes():
+        if isinstance(node, ast.ImportFrom) and node.module.startswith("cms_affine."):
+            other = node.module.split(".")[1]
+            assert other == home or FLOOR_OF[other] < FLOOR_OF[home], f"{place} imports {node.module}"
+
+
+def test_the_librarys_messages_name_no_flags():
+    """They name an option through `option`, so that each front end spells it in its own way."""
+    for place, home, node in nodes():
+        if home != "cli" and isinstance(node, ast.Call) and ast.unparse(node.func).endswith(("Error", "warning")):
+            assert not re.search(r"\s--[a-z]", ast.unparse(node)), place
 
 
 def test_every_public_name_loads_and_is_documented():

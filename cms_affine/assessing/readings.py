@@ -6,13 +6,11 @@ import numpy as np
 
 from cms_affine.assessing import placing
 from cms_affine.base.arrays import Floats
-from cms_affine.base.errors import InputError, notices
+from cms_affine.base.errors import InputError, notices, option
 from cms_affine.charts import patches as charts
 from cms_affine.colorimetry import D50, D65, readapt_lab
 from cms_affine.devices.loading import load_device
 from cms_affine.measurements.patches import Patches
-
-_NO_CHART = "holds no step series or hue circle; measure `cms-affine chart series`, or name its list with --patches"
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,6 +19,11 @@ class Readings:
 
     series: dict[tuple[str, int], Floats]
     hues: dict[str, Floats]
+
+
+def _no_chart() -> str:
+    remedy = f"measure `cms-affine chart series`, or name its list with {option('patches')}"
+    return f"holds no step series or hue circle; {remedy}"
 
 
 def _gather(patches: Patches, rows: placing.Rows, both: charts.Chart, named: bool) -> Readings:
@@ -37,7 +40,7 @@ def _gather(patches: Patches, rows: placing.Rows, both: charts.Chart, named: boo
     if hues and len(hues) < len(charts.CIRCLE_NAMES):
         raise table.refusal(table.header, f"holds only {len(hues)} of the circle's 20 hues; measure them all")
     if not series and not hues:
-        raise table.refusal(table.header, _NO_CHART)
+        raise table.refusal(table.header, _no_chart())
     whites = (
         rows.get("W", [])
         + rows.get("W_2", [])
@@ -73,4 +76,4 @@ def find(patches: Patches) -> Readings:
         else:
             notices.warning(f"{patches.table.name}: its patches are not named, so they are taken {way}")
             return readings
-    raise refusals[0] if refusals else patches.table.refusal(patches.table.header, _NO_CHART)
+    raise refusals[0] if refusals else patches.table.refusal(patches.table.header, _no_chart())

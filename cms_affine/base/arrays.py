@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from cms_affine.base.errors import InputError
-from cms_affine.base.progress import track
+from cms_affine.base.job import track
 
 Floats = NDArray[np.float64]
 Function = Callable[[Floats], Floats]

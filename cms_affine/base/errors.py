@@ -1,8 +1,8 @@
-"""The one exception that bad input raises, and the logger that carries notices."""
+"""The one exception that bad input raises, the logger that carries notices, and how both name an option."""
 
 import logging
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import TypeVar
@@ -37,24 +37,41 @@ def printable(text: object) -> str:
     return _STEERING.sub(lambda found: ascii(found[0])[1:-1].replace("udc", "x"), str(text))
 
 
-_held: ContextVar[list[str] | None] = ContextVar("held", default=None)
+def _as_keyword(keyword: str, value: object) -> str:
+    return f'{keyword}="{value}"' if isinstance(value, str) else f"{keyword}={'' if value is None else value}"
 
 
-def _hold(record: logging.LogRecord) -> bool:
-    if (said := _held.get()) is not None:
+#: How messages spell an option, given its keyword and its value. A front end sets its own spelling here.
+naming: ContextVar[Callable[[str, object], str]] = ContextVar("naming", default=_as_keyword)
+
+
+def option(keyword: str, value: object = None) -> str:
+    """An option as the user would write it, for a message.
+
+    >>> option("keep", "black"), option("source")
+    ('keep="black"', 'source=')
+    """
+    return naming.get()(keyword, value)
+
+
+_collecting: ContextVar[list[str] | None] = ContextVar("collecting", default=None)
+
+
+def _collect(record: logging.LogRecord) -> bool:
+    if (said := _collecting.get()) is not None:
         said.append(record.getMessage())
     return said is None
 
 
-notices.addFilter(_hold)  # once: a logger's filters must not change while another thread runs through them
+notices.addFilter(_collect)  # once: a logger's filters must not change while another thread runs through them
 
 
 @contextmanager
 def collected() -> Iterator[list[str]]:
     """Hold back this thread's notices, to be given later or not at all."""
     said: list[str] = []
-    token = _held.set(said)
+    token = _collecting.set(said)
     try:
         yield said
     finally:
-        _held.reset(token)
+        _collecting.reset(token)

@@ -4,7 +4,7 @@ from contextlib import ExitStack
 from pathlib import Path
 
 from cms_affine.base.choices import CHARTS
-from cms_affine.base.errors import InputError, choose
+from cms_affine.base.errors import InputError, choose, option
 from cms_affine.base.files import PathLike, check_output, read_bytes, whole_file
 from cms_affine.charts import drawing, lists, patches
 from cms_affine.charts.layout import lay_out
@@ -22,12 +22,12 @@ _SPELLINGS = {"characterize": "characterise", "hue-circle": "circle", "hues": "c
 def _chart(kind: str, source: DeviceLike | None, steps: int | None, cmyk: bool, ink_limit: float | None) -> Chart:
     kind = choose("the chart", _SPELLINGS.get(kind.lower(), kind), CHARTS)
     if steps is not None and (kind != "series" or steps not in patches.STEPS):
-        raise InputError("--steps is 5 or 16, and only for the series")
+        raise InputError(f"{option('steps')} is 5 or 16, and only for the series")
     if ink_limit is not None and not (cmyk and 200 <= ink_limit <= 400):
-        raise InputError("a chart's --ink-limit is from 200 to 400, and needs --cmyk")
+        raise InputError(f"a chart's {option('ink_limit')} is from 200 to 400, and needs {option('cmyk', True)}")
     if kind == "characterise":
         if source:
-            raise InputError("the characterisation chart is in the printer's own values; leave out --from")
+            raise InputError(f"the characterisation chart is in the printer's own values; leave out {option('source')}")
         return patches.characterisation(cmyk, ink_limit)
     device = load_device("TLS00" if source in (None, "") else source)
     refuse_grey(device, because="a chart tests colours", instead="draw it for sRGB, and convert that with apply")

@@ -9,6 +9,7 @@ import click
 import cms_affine
 from cms_affine.base.errors import notices, printable
 from cms_affine.base.files import check_output
+from cms_affine.base.job import stage
 from cms_affine.cli import options as takes
 
 _profile_options = takes.together(takes.devices, takes.output, takes.mapping, takes.images, takes.label)
@@ -17,27 +18,9 @@ _profile_options = takes.together(takes.devices, takes.output, takes.mapping, ta
 def _mapping(source: str, target: str, output: Path, images: tuple[Path, ...], **options: Any) -> "cms_affine.Mapping":
     check_output(output, (source, target, *images))
     mapping = takes.chosen_mapping(source, target, images, **options)
-    squeezed = mapping.source.is_huge and not mapping.target.is_huge and mapping.target.space != "GRAY"
-    if not images and mapping.preset != "photo" and squeezed:
-        notices.warning(
-            f"{mapping.source.name} is a huge space: pictures will come out muted; use --preset photo, or --image"
-        )
+    for warning in cms_affine.warnings_for(mapping):
+        notices.warning(warning)
     return mapping
-
-
-def _report_plates(mapping: "cms_affine.Mapping", in_link: bool) -> None:
-    from cms_affine.mapping.core import pipeline_of
-    from cms_affine.verifying import plates
-
-    pipeline = pipeline_of(mapping)
-    if in_link and pipeline.is_press_to_press:
-        for sentence in plates.sentences(pipeline):
-            print(sentence)
-    elif pipeline.greys and "CMYK" in (mapping.source.space, mapping.target.space):
-        if mapping.target.space == "CMYK" and not (pipeline.greys.on_black or pipeline.options.black):
-            notices.warning("greys are printed with all four inks; --keep black prints them on K alone")
-    elif pipeline.options.keep:
-        notices.warning("--keep is ignored: only a link from one press to another sees the plates")
 
 
 def _build(
@@ -48,19 +31,21 @@ def _build(
     options: dict[str, Any],
     **settings: Any,
 ) -> None:
-    from cms_affine.verifying.verification import check_build
-
     settings |= takes.take(options, *takes.LABEL)
     mapping = _mapping(source, target, output, **options)
-    built = make(mapping, **settings)
-    report = check_build(built, mapping)
+    with stage(0.9):
+        built = make(mapping, **settings)
+    report = cms_affine.review(built, mapping)
     built.save(output)
     print(printable(f"{output}: {built.description} ({len(built.data) / 1000:.0f} kB)"))
     print(f"Error against the exact mapping: mean {report.mean:.2f}, worst {report.worst:.2f} (CIE 1976)")
     if report.ink is not None:
         limit = mapping.target.ink_limit
         print(f"Largest total ink: {report.ink:.1f} %" + (f" (limit {limit:g} %)" if limit else ""))
-    _report_plates(mapping, in_link=make is cms_affine.device_link)
+    for remark in report.remarks:
+        print(remark)
+    for warning in report.warnings:
+        notices.warning(warning)
 
 
 @click.command()
@@ -115,6 +100,4 @@ def lut(source: str, target: str, output: Path, **options: Any) -> None:
 @takes.flag("--force", "Replace another profile of the same name.")
 def install(file: Path, force: bool) -> None:
     """Copy a profile to the user's profile folder."""
-    from cms_affine.icc import installing
-
-    print(printable(installing.install(file, force)))
+    print(printable(cms_affine.install_profile(file, force=force)))

@@ -6,16 +6,23 @@ import sys
 import textwrap
 import time
 from collections.abc import Iterator, Sequence
-from contextlib import ExitStack, contextmanager
+from contextlib import closing, contextmanager
 from typing import TYPE_CHECKING
 
-from cms_affine.base.errors import notices, one_line, printable
-from cms_affine.base.progress import listener
+from cms_affine.base.errors import naming, notices, one_line, printable
+from cms_affine.base.job import Progress, running
 
 if TYPE_CHECKING:
-    from rich.progress import Progress
+    from rich import progress as bars
 
 _PATIENCE = 1.5  # seconds before progress shows, and between its lines in a log
+#: The options whose flags are not their keywords.
+_FLAGS = {"source": "--from", "target": "--to", "images": "--image"}
+
+
+def _as_flag(keyword: str, value: object) -> str:
+    flag = _FLAGS.get(keyword, f"--{keyword.replace('_', '-')}")
+    return flag if value in (None, True) else f"{flag} {value}"
 
 
 class _Notices(logging.Handler):
@@ -31,47 +38,59 @@ class _Notices(logging.Handler):
             print(f"cms-affine: {message}", file=sys.stderr)
 
 
-class _Progress(ExitStack):
+def _in_words(progress: Progress) -> str:
+    file = f" {printable(progress.file.name)}" if progress.file else ""
+    page = f", page {progress.page} of {progress.pages}" if (progress.pages or 0) > 1 else ""
+    return progress.step + file + page
+
+
+class _Meter:
     """A bar on a terminal, and now and then a line anywhere else."""
 
     def __init__(self) -> None:
-        super().__init__()
         self._due = time.monotonic() + _PATIENCE
-        self._bar: Progress | None = None
+        self._bar: bars.Progress | None = None
 
-    def show(self, label: str, done: int, total: int) -> None:
-        if self._bar is None and (time.monotonic() < self._due or done == total):
+    def show(self, progress: Progress) -> None:
+        if self._bar is None and (time.monotonic() < self._due or progress.done == 1):
             return
         if not sys.stderr.isatty():
-            print(f"{label}: {done} of {total}", file=sys.stderr)
+            print(f"{_in_words(progress)}: {100 * progress.done:.0f} %", file=sys.stderr)
             self._due = time.monotonic() + _PATIENCE
             return
-        if self._bar is None:
-            from rich.console import Console
-            from rich.progress import Progress
+        self._bar = self._bar or self._new_bar()
+        self._bar.update(self._bar.task_ids[0], description=_in_words(progress), completed=progress.done)
 
-            self._bar = self.enter_context(
-                Progress(console=Console(stderr=True), transient=True, redirect_stdout=False)
-            )
-            self._bar.add_task(label)
-        self._bar.update(self._bar.task_ids[0], description=label, completed=done, total=total)
-        if done == total:
-            self.close()
-            self._bar = None
+    @staticmethod
+    def _new_bar() -> "bars.Progress":
+        from rich import progress as bars
+        from rich.console import Console
+
+        words = bars.TextColumn("{task.description}", markup=False)  # a file's name is no markup
+        columns = bars.BarColumn(), bars.TaskProgressColumn(), words
+        # What is printed to the terminal meanwhile goes above the bar.
+        console = Console(stderr=True, soft_wrap=True)
+        bar = bars.Progress(*columns, console=console, transient=True, redirect_stdout=sys.stdout.isatty())
+        bar.add_task("", total=1)
+        bar.start()
+        return bar
+
+    def close(self) -> None:
+        if self._bar:
+            self._bar.stop()
 
 
 @contextmanager
 def reporting() -> Iterator[None]:
-    """Show the library's notices and progress while a command runs."""
-    handler = _Notices()
+    """Show the library's notices and progress while a command runs, with options named by their flags."""
+    handler, named = _Notices(), naming.set(_as_flag)
     notices.addHandler(handler)
     try:
-        with _Progress() as progress:
-            listener.set(progress.show)
+        with closing(_Meter()) as meter, running(meter.show, None):
             yield
     finally:
-        listener.set(None)
         notices.removeHandler(handler)
+        naming.reset(named)
 
 
 def print_json(result: object) -> None:

@@ -1,5 +1,7 @@
 """``apply``."""
 
+from dataclasses import asdict
+from json import dumps
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -11,10 +13,10 @@ from cms_affine.base.errors import notices, printable
 from cms_affine.cli import options as takes
 
 if TYPE_CHECKING:
-    from cms_affine.converting.jobs import Converted
+    from cms_affine.converting.result import Converted
 
 
-def _report(result: "Converted") -> None:
+def _report_ink(result: "Converted") -> None:
     """As a notice, so that standard output stays a list of paths."""
     from cms_affine.images.formats.reading import SUFFIXES
 
@@ -28,6 +30,20 @@ def _report(result: "Converted") -> None:
     if SUFFIXES.get(result.output.suffix.lower()) == "jpeg":
         ink += "; JPEG's compression can add to that"
     notices.warning(f"{result.output}: largest total ink {ink}")
+
+
+def _print_path(result: "Converted") -> None:
+    if result.error:
+        notices.error(result.error)
+    else:
+        print(printable(result.output), flush=True)
+        _report_ink(result)
+
+
+def _print_record(result: "Converted") -> None:
+    if result.error:
+        notices.error(result.error)
+    print(dumps(asdict(result), default=str), flush=True)
 
 
 @click.command()
@@ -44,19 +60,16 @@ def _report(result: "Converted") -> None:
 @takes.proof
 @takes.mapping
 @takes.grid
-def apply(images: tuple[Path, ...], target: str | None, output: str, **options: Any) -> None:
+@takes.flag("--json", "Print each file's record as one line of JSON.")
+def apply(images: tuple[Path, ...], target: str | None, output: str, json: bool, **options: Any) -> None:
     """Convert pictures and PDFs, or folders of them.
 
     A PDF keeps its text and vectors, and its default preset is photo.
     A bad file is reported, the rest finish, and the exit status is 2.
     """
-    results = cms_affine.convert_images(images, output, target, **options)
-    for result in results:
-        if result.error:
-            notices.error(result.error)
-        else:
-            print(printable(result.output))
-            _report(result)
+    results = cms_affine.convert_images(
+        images, output, target, finished=_print_record if json else _print_path, **options
+    )
     if failed := sum(result.error is not None for result in results):
         if len(results) > 1:
             notices.error(f"{failed} of {len(results)} files were not converted")

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Sequence
-from concurrent.futures import Executor, ThreadPoolExecutor
+from concurrent.futures import Executor
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -12,9 +12,10 @@ import numpy as np
 
 from cms_affine.base import colour_science
 from cms_affine.base.choices import PICTURE_PRESET, PRESETS
-from cms_affine.base.errors import one_line
+from cms_affine.base.errors import one_line, option
 from cms_affine.base.files import PathLike, Paths, as_paths
-from cms_affine.base.progress import track
+from cms_affine.base.job import Listener, Signal, running, stage, track
+from cms_affine.base.threads import Threads
 from cms_affine.comparing import methods
 from cms_affine.comparing.advice import recommend
 from cms_affine.comparing.colours import colour_measures, scattered
@@ -32,7 +33,7 @@ from cms_affine.devices.device import Device
 from cms_affine.devices.grey import refuse_grey
 from cms_affine.devices.loading import DeviceLike, load_device
 from cms_affine.export.settings import grid_points
-from cms_affine.images.job.gathering import gather
+from cms_affine.images.gathering import gather
 from cms_affine.mapping.options import Options
 from cms_affine.mapping.pipeline import Pipeline
 
@@ -84,7 +85,7 @@ def _methods(
     ours = [pool.submit(methods.preset, name, pipeline, grid) for name, pipeline in pipelines.items()]
     references = [pool.submit(methods.reference, name, first, grid) for name in REFERENCES]
     colour_science.load()  # while the tables are built, and before threads need it: its import is not safe in two
-    built = [future.result() for future in track([*ours, *references], "Building tables")]
+    built = [future.result() for future in track([*ours, *references], "Building tables", share=0.4)]
     standard, notes = intents.result()
     return [*built[: len(ours)], *standard, *built[len(ours) :], *others], notes
 
@@ -109,7 +110,7 @@ def _print(samples: list[Sample], trials: list[Trial], pool: Executor, closely: 
     names = [trial.method.name for trial in trials]
     return {
         sample: dict(zip(names, pool.map(Original(sample, closely).print, trials), strict=True))
-        for sample in track(samples, "Printing pictures")
+        for sample in track(samples, "Printing pictures", share=0.7)
     }
 
 
@@ -147,35 +148,29 @@ def _typed(given: DeviceLike, device: Device) -> str:
     return os.fspath(given) if isinstance(given, str | os.PathLike) else device.name
 
 
-def compare(
-    source: DeviceLike,
-    target: DeviceLike,
-    *,
-    image: Paths | None = None,
-    against: Sequence[PathLike] | PathLike = (),
-    preset: str | None = None,
-    grid: int | None = None,
-    **options: Any,
+def _compare(
+    source: DeviceLike, target: DeviceLike, images: list[Path], against: list[Path], grid: int | None, chosen: Options
 ) -> Comparison:
-    """Measure our presets, or just `preset`, the target's intents and the files `against`, and say what to use.
-
-    `image` is one or more files or folders of the user's own pictures.
-    """
-    chosen = Options(preset=preset, **options)
     start, end = load_device(source, rim=chosen.rim), load_device(target)
-    refuse_grey(start, end, because="the presets differ only in colour", instead="see the result with apply --proof")
-    images = as_paths(image or ())
+    refuse_grey(
+        start,
+        end,
+        because="the presets differ only in colour",
+        instead=f"convert with {option('proof', True)} to see it",
+    )
     files = list(gather(images)) if images else []
-    samples = read_samples(files, start)
+    with stage(0.1 if files else 0):
+        samples = read_samples(files, start)
     pipelines = _pipelines(start, end, chosen, samples)
     first = next(iter(pipelines.values()))
     settings = _settings(pipelines, grid, images, samples)
-    others = methods.files(as_paths(against), first)
+    others = methods.files(against, first)
 
-    with ThreadPoolExecutor(_THREADS) as pool:
+    with Threads(_THREADS) as pool:
         every, notes = _methods(pipelines, others, grid, pool)
         distinct = [method for method in every if not method.same_as]
-        trials = list(pool.map(partial(Trial.of, first.source, first.target), distinct))
+        tabulated = pool.map(partial(Trial.of, first.source, first.target), distinct)
+        trials = [next(tabulated) for _ in track(distinct, "Tabulating", share=0.25)]
         figures = _measure(trials, pool)
         built_in = _print(photographs(first.source), trials, pool, closely=False)
         shown = _print(samples, trials, pool, closely=True) or built_in
@@ -199,3 +194,25 @@ def compare(
     for job, advised in advice.items():
         advised["arguments"] = commands.arguments(job, advised["method"])
     return Comparison(advice, table, sentences(table), notes, settings, trials, shown)
+
+
+def compare(
+    source: DeviceLike,
+    target: DeviceLike,
+    *,
+    image: Paths | None = None,
+    against: Sequence[PathLike] | PathLike = (),
+    preset: str | None = None,
+    grid: int | None = None,
+    progress: Listener | None = None,
+    cancel: Signal | None = None,
+    **options: Any,
+) -> Comparison:
+    """Measure our presets, or just `preset`, the target's intents and the files `against`, and say what to use.
+
+    `image` is one or more files or folders of the user's own pictures.
+    """
+    with running(progress, cancel):
+        return _compare(
+            source, target, as_paths(image or ()), as_paths(against), grid, Options(preset=preset, **options)
+        )

@@ -18,8 +18,8 @@ from cms_affine.export.settings import grid_points
 from cms_affine.export.source_encoding import tagged_as
 from cms_affine.icc import engine, header
 from cms_affine.icc.header import IccFile
-from cms_affine.images.job import links
 from cms_affine.mapping.pipeline import Pipeline
+from cms_affine.routing import links
 
 _VENDORS = ("perceptual", "saturation")
 _MOST_FILES = 12  # more would not fit a report

@@ -13,7 +13,7 @@ from scipy.ndimage import uniform_filter
 from cms_affine.base.arrays import Floats, in_blocks
 from cms_affine.base.colour_science import delta_e
 from cms_affine.base.errors import one_line
-from cms_affine.base.progress import track
+from cms_affine.base.job import track
 from cms_affine.colorimetry import to_uniform
 from cms_affine.comparing.colours import MERGED, crushed
 from cms_affine.comparing.image_difference import SIDE, Look, difference_map
@@ -23,9 +23,10 @@ from cms_affine.icc import engine
 from cms_affine.icc.rgb_spaces import rgb_space
 from cms_affine.images.colours import FITTING_SIDE, thumbnail
 from cms_affine.images.formats.reading import open_image
-from cms_affine.images.job import links
-from cms_affine.images.job.origin import bring_to
 from cms_affine.images.picture import Pixels, to_depth
+from cms_affine.images.tagging import tag_of
+from cms_affine.routing import links
+from cms_affine.routing.sources import bring_to
 
 #: Each picture adds a second or two, and more than these hardly change the mean.
 MOST_PICTURES = 40
@@ -64,7 +65,7 @@ def read_samples(paths: Sequence[Path], source: Device) -> list[Sample]:
     samples = []
     for path in track([paths[index] for index in picked], "Reading pictures"):
         with open_image(path) as (_, pages):
-            values = thumbnail(pages[0], bring_to(pages[0], source), SHOWN_SIDE)
+            values = thumbnail(pages[0], bring_to(tag_of(pages[0]), source), SHOWN_SIDE)
         samples.append(Sample(one_line(path.name), to_depth(values, "16"), source))
     return samples
 

@@ -3,24 +3,32 @@
 import os
 from collections.abc import Callable
 from concurrent.futures import Executor
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
 
-from cms_affine.base.choices import FORMATS
-from cms_affine.base.errors import InputError, choose, notices, one_line
+from cms_affine.base.choices import DEPTHS, FORMATS
+from cms_affine.base.errors import InputError, choose, notices, option
 from cms_affine.base.files import Originals, PathLike, Paths, as_paths, check_folder, check_output
-from cms_affine.base.progress import track
-from cms_affine.converting.jobs import Converted, DocumentJob, Job, PictureJob, run
+from cms_affine.base.job import Cancelled, Listener, Signal, running, stage, track
 from cms_affine.converting.names import PDF, SUFFIXES, Names, file_format, is_pdf
-from cms_affine.converting.request import Request, checked_request
+from cms_affine.converting.result import Converted, attempt
+from cms_affine.converting.storage import Storage
+from cms_affine.converting.tasks import DocumentTask, Page, PictureTask, Task
+from cms_affine.converting.workers import run_here, run_on
 from cms_affine.devices.loading import DeviceLike
+from cms_affine.images import lookup
 from cms_affine.images.formats.reading import open_image
-from cms_affine.images.job.gathering import gather
-from cms_affine.images.job.planning import Planner
+from cms_affine.images.gathering import gather
+from cms_affine.images.pixels import route_for
 from cms_affine.mapping.options import Options
+from cms_affine.routing.conventions import PICTURES
+from cms_affine.routing.request import Request, checked_request
+from cms_affine.routing.router import Router
 
-_PRESET_ADVICE = "no preset was named, so affine is used; --preset photo suits photographs, and graphics artwork"
+#: The name of a result, from its place within the batch and its format.
+Naming = Callable[[Path, str], Path]
 
 
 def _names_one_file(output: PathLike, inputs: list[Path]) -> bool:
@@ -34,24 +42,74 @@ def _names_one_file(output: PathLike, inputs: list[Path]) -> bool:
     return False
 
 
-def _plan(
-    path: Path, name_for: Callable[[str], Path], format: str | None, request: Request, planner: Planner
-) -> Job | Converted:
-    """A file's job, from its headers alone, or why it has none."""
-    settings = request.pictures
-    try:
+class _Batch:
+    """Plans every file from its headers, then converts them. Each notice is logged once, however many files have it."""
+
+    def __init__(self, request: Request, storage: Storage, finished: Callable[[Converted], object] | None) -> None:
+        self._request, self._storage, self._finished = request, storage, finished
+        self._router = Router(request, PICTURES)
+        self._planning_notices: dict[Path, tuple[str, ...]] = {}
+        self._logged: set[str] = set()
+        self._results: dict[Path, Converted] = {}
+
+    @property
+    def results(self) -> list[Converted]:
+        """Those that have finished, in the order of the inputs."""
+        return [self._results[path] for path in self._planning_notices if path in self._results]
+
+    def _log(self, said: tuple[str, ...]) -> None:
+        for notice in said:
+            if notice not in self._logged:
+                self._logged.add(notice)
+                notices.warning(notice)
+
+    def _finish(self, result: Converted) -> None:
+        said = tuple(dict.fromkeys(self._planning_notices[result.input] + result.notices))
+        self._results[result.input] = result = replace(result, notices=said)
+        self._log(said)
+        if self._finished:
+            self._finished(result)
+
+    def _task(self, path: Path, name_for: Callable[[str], Path]) -> Task:
+        storage = self._storage
         if is_pdf(path):
-            if format or settings.depth:
-                notices.warning(f"{path}: stays a PDF; --format and --depth are for picture files")
-            return DocumentJob(path, name_for(PDF), request.artwork, request.illustrations)
-        with open_image(path) as (found, pictures):
-            kind = format or settings.keeping(found)
-            pages = planner.pages(path, pictures, kind)
-        return PictureJob(path, name_for(kind), kind, settings, planner.profile, pages)
-    except InputError as error:
-        return Converted(path, error=str(error))
-    except OSError as error:
-        return Converted(path, error=f"{error.filename or path}: {error.strerror or one_line(error)}")
+            if storage.format or storage.depth:
+                notices.warning(f"{path}: stays a PDF; {option('format')} and {option('depth')} are for picture files")
+            return DocumentTask(path, name_for(PDF), self._request)
+        with open_image(path) as (own, pictures):
+            kind = storage.format_for(path, own, pictures)
+            pages = [Page(route_for(page, self._router), storage.depth_for(page, kind)) for page in pictures]
+        return PictureTask(path, name_for(kind), kind, self._router.destination, pages)
+
+    def _plan(self, places: dict[Path, Path], name_for: Naming) -> list[Task]:
+        """A file that can have no task is finished at once. Building the pictures' links counts as one more file."""
+        tasks = []
+        has_pictures = not all(map(is_pdf, places))
+        with stage(has_pictures / (len(places) + 1)):
+            for path, place in track(list(places.items()), "Reading headers", share=1):
+                with stage(1, file=path):
+                    planned, said = attempt(path, partial(self._task, path, partial(name_for, place)))
+                self._planning_notices[path] = said
+                self._log(said)
+                if isinstance(planned, Converted):
+                    self._finish(planned)
+                else:
+                    tasks.append(planned)
+        return tasks
+
+    def run(self, places: dict[Path, Path], name_for: Naming, executor: Executor | None) -> list[Converted]:
+        try:
+            tasks = self._plan(places, name_for)
+            if executor and tasks:
+                run_on(executor, tasks, self._finish)
+            else:
+                run_here(tasks, self._finish)
+        except Cancelled as cancelled:
+            cancelled.results = self.results
+            raise
+        finally:
+            lookup.release()
+        return self.results
 
 
 def convert_images(
@@ -69,49 +127,39 @@ def convert_images(
     proof: bool = False,
     grid: int | None = None,
     executor: Executor | None = None,
+    progress: Listener | None = None,
+    cancel: Signal | None = None,
+    finished: Callable[[Converted], object] | None = None,
     **options: Any,
 ) -> list[Converted]:
     """Convert pictures, PDFs and folders of them to `target`. A bad file gets an `error`, and the rest finish.
 
-    `output` is a folder, or a file if there is one input. The other arguments are the options of ``apply``.
+    `output` is a folder, or a file if there is one input. `finished` is called with each file's record as soon as
+    there is one. The arguments before `executor`, and `options`, are those of ``apply``.
     """
     paths, destination = as_paths(inputs), Path(output)
     format = format and choose("the format", format, FORMATS)
-    request = checked_request(
-        target,
-        source,
-        link,
-        Options(**options),
-        intent=intent,
-        image_preset=image_preset,
-        gamut=gamut,
-        depth=depth,
-        proof=proof,
-        grid=grid,
-    )
+    depth = choose("the depth", str(depth), DEPTHS) if depth else None
     device_files = [file for file in (target, source, link) if isinstance(file, str | os.PathLike)]
-    single = _names_one_file(output, paths)
-    if single:
-        check_output(destination, [*paths, *device_files])
-        format = file_format(paths[0], destination, format)
-    else:
-        check_folder(destination)
-    if format:
-        request.pictures.check_format(format)
-
-    places = gather(paths, destination, with_documents=True)
-    names = Names(destination, Originals([*paths, *places, *device_files]))
-
-    def name_for(place: Path, kind: str) -> Path:
-        return destination if single else names.claim(place, kind)
-
-    planner = Planner(request.pictures)
-    plans = [
-        _plan(path, partial(name_for, place), format, request, planner)
-        for path, place in track(list(places.items()), "Reading headers")
-    ]
-    outcomes = iter(run([plan for plan in plans if isinstance(plan, Job)], executor))
-    results = [next(outcomes) if isinstance(plan, Job) else plan for plan in plans]
-    if planner.took_default_preset and any(result.output for result in results):
-        notices.warning(_PRESET_ADVICE)
-    return results
+    with running(progress, cancel):
+        with stage(0.02):
+            request = checked_request(
+                target,
+                Options(**options),
+                source=source,
+                link=link,
+                intent=intent,
+                image_preset=image_preset,
+                gamut=gamut,
+                proof=proof,
+                grid=grid,
+            )
+        if single := _names_one_file(output, paths):
+            check_output(destination, [*paths, *device_files])
+            format = file_format(paths[0], destination, format)
+        else:
+            check_folder(destination)
+        batch = _Batch(request, Storage.checked(format, depth, request), finished)
+        places = gather(paths, destination, with_documents=True)
+        names = Names(destination, Originals([*paths, *places, *device_files]))
+        return batch.run(places, (lambda *_: destination) if single else names.claim, executor)

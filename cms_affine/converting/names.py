@@ -3,7 +3,7 @@
 from itertools import chain, count
 from pathlib import Path
 
-from cms_affine.base.errors import InputError
+from cms_affine.base.errors import InputError, option
 from cms_affine.base.files import Originals, check_folder
 from cms_affine.images.formats import reading
 
@@ -31,7 +31,7 @@ def file_format(source: Path, output: Path, chosen: str | None) -> str | None:
     named = SUFFIXES.get(output.suffix.lower())
     if is_pdf(source):
         if named != PDF or chosen:
-            raise InputError(f"{output}: a PDF stays a PDF; end the name in .pdf, and give no --format")
+            raise InputError(f"{output}: a PDF stays a PDF; end the name in .pdf, and give no {option('format')}")
         return None
     if named == PDF:
         if source.is_file():
@@ -40,7 +40,7 @@ def file_format(source: Path, output: Path, chosen: str | None) -> str | None:
     if (named and named not in _USUAL_SUFFIX) or not (named or chosen):
         raise InputError(f"{output}: only TIFF, PNG and JPEG are written; end the name in .tif, .png or .jpg")
     if named and chosen and named != chosen:
-        raise InputError(f"{output}: the name says {named}, but --format says {chosen}; make them agree")
+        raise InputError(f"{output}: the name says {named}, but {option('format')} says {chosen}; make them agree")
     return chosen or named
 
 

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from cms_affine.base.arrays import Floats, in_blocks
-from cms_affine.base.errors import InputError
+from cms_affine.base.errors import InputError, option
 from cms_affine.colorimetry import D50, D65, bradford, lab_to_xyz, xyz_to_lab
 from cms_affine.devices.solver import Seeds, solve
 from cms_affine.icc.header import CHANNELS, IccFile
@@ -126,7 +126,8 @@ class Device(ABC):
         """The device under those of the checked options that concern it."""
         if cmyk and self.space != "CMYK":
             kind = "a grey" if self.space == "GRAY" else "an RGB"
-            raise InputError(f"{self.name} is {kind} device, and --cmyk gives inks only to a system; leave it out")
+            cause = f"{option('cmyk', True)} gives inks only to a system"
+            raise InputError(f"{self.name} is {kind} device, and {cause}; leave it out")
         return self
 
     def as_source(self) -> "Device":

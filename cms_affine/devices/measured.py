@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from cms_affine.base.cache import cached
-from cms_affine.base.errors import collected, notices, one_line
+from cms_affine.base.errors import collected, notices, one_line, option
 from cms_affine.base.files import read_bytes
 from cms_affine.base.text import parse_number
 from cms_affine.devices.device import PLAIN, Reading
@@ -81,7 +81,8 @@ def _fitted(data: bytes, name: str, reading: Reading) -> bytes:
 
 def _open(data: bytes, name: str, reading: Reading = PLAIN) -> tuple[IccFile, float, list[str]]:
     listed = read_bytes(reading.patches, PROFILE_LIMIT, "a patch list") if reading.patches else b""
-    key = ("fit", sha256(data).digest(), name, sha256(listed).digest(), reading)
+    # The remarks are kept with the fit, and may name that option as this front end spells it.
+    key = ("fit", sha256(data).digest(), name, sha256(listed).digest(), reading, option("keep_patches"))
     line, _, profile = cached(key, lambda: _fitted(data, name, reading)).partition(b"\n")
     facts = json.loads(line)
     return parse(profile, name), facts["ink"], facts["remarks"]

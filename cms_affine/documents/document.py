@@ -8,7 +8,7 @@ import pikepdf
 
 from cms_affine.base.errors import InputError, collected
 from cms_affine.base.files import whole_file
-from cms_affine.base.progress import track
+from cms_affine.base.job import by_page, stage
 from cms_affine.documents.content.annotations import ATTACHMENTS_STAY, Annotations
 from cms_affine.documents.content.resources import Resources
 from cms_affine.documents.content.rewriting import Painter, Rewriter
@@ -18,11 +18,12 @@ from cms_affine.documents.file.saving import Output
 from cms_affine.documents.pdf.faults import UnconvertibleError, inside
 from cms_affine.documents.pdf.limits import Budget
 from cms_affine.documents.pdf.objects import Node, identity, listed, members
-from cms_affine.documents.routes import Routes
 from cms_affine.documents.summary import Summary
 from cms_affine.documents.work import Work
 from cms_affine.icc.header import IccFile
-from cms_affine.images.job.planning import Settings
+from cms_affine.routing.conventions import DOCUMENTS
+from cms_affine.routing.request import Request
+from cms_affine.routing.router import Router
 
 
 class _Document:
@@ -95,7 +96,7 @@ class _Document:
 
     def convert(self) -> None:
         intent, pages = self._intent_of(self._root), list(self._work.pdf.pages)
-        for number, page in enumerate(track(pages, "Converting pages"), 1):
+        for number, page in enumerate(by_page(pages), 1):
             self._summary.page = self._summary.counts["page"] = number
             with inside(f"page {number}"):
                 self._page(page.obj, intent)
@@ -107,18 +108,18 @@ class _Document:
             claims.remove_claims(self._work)
 
 
-def convert_document(path: Path, destination: Path, artwork: Settings, pictures: Settings) -> Summary:
+def convert_document(path: Path, destination: Path, request: Request) -> Summary:
     """Write `destination` whole, or raise an `InputError` that names what could not be converted."""
-    summary, routes = Summary(), Routes(artwork, pictures)
+    summary, router = Summary(), Router(request, DOCUMENTS)
     try:
         with open_document(path) as pdf, collected() as said:
             nearest_folder = next(folder for folder in destination.parents if folder.is_dir())
             with closing(Output(pdf, nearest_folder)) as output:
-                _Document(Work(output, routes, Budget(path.stat().st_size), summary)).convert()
+                _Document(Work(output, router, Budget(path.stat().st_size), summary)).convert()
                 destination.parent.mkdir(parents=True, exist_ok=True)
-                with whole_file(destination) as file:
+                with stage(1, step="Saving"), whole_file(destination) as file:
                     # Output intents came with PDF 1.4, and version 4 profiles with 1.5.
-                    output.save(file, "1.5" if routes.profile.version >= 4 else "1.4")
+                    output.save(file, "1.5" if router.destination.profile.version >= 4 else "1.4")
                     check_warnings(pdf)
     except UnconvertibleError as error:
         raise InputError(f"{path}: {error}") from None

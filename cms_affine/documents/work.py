@@ -11,8 +11,11 @@ from cms_affine.documents.pdf import streams
 from cms_affine.documents.pdf.functions import Functions
 from cms_affine.documents.pdf.limits import Budget
 from cms_affine.documents.pdf.objects import Node
-from cms_affine.documents.routes import Origin, Routes, Use
 from cms_affine.documents.summary import Summary
+from cms_affine.icc.header import CHANNELS
+from cms_affine.routing.route import Destination, Tag, Use
+from cms_affine.routing.router import Router
+from cms_affine.routing.values import Values
 
 DEVICE_NAMES = {"GRAY": "/DeviceGray", "RGB": "/DeviceRGB", "CMYK": "/DeviceCMYK"}
 
@@ -20,13 +23,21 @@ DEVICE_NAMES = {"GRAY": "/DeviceGray", "RGB": "/DeviceRGB", "CMYK": "/DeviceCMYK
 @dataclass(frozen=True, eq=False)
 class Work:
     output: Output
-    routes: Routes
+    router: Router
     budget: Budget
     summary: Summary
 
     @property
     def pdf(self) -> pikepdf.Pdf:
         return self.output.pdf
+
+    @property
+    def destination(self) -> Destination:
+        return self.router.destination
+
+    @cached_property
+    def values(self) -> Values:
+        return Values(self.router)
 
     @cached_property
     def functions(self) -> Functions:
@@ -35,27 +46,27 @@ class Work:
     @cached_property
     def profile(self) -> pikepdf.Stream:
         """The one that the result's numbers belong to."""
-        return self.output.deflated({"/N": self.routes.channels}, self.routes.profile.data)
+        return self.output.deflated({"/N": CHANNELS[self.destination.profile.space]}, self.destination.profile.data)
 
     @cached_property
     def space(self) -> Node:
         """That of converted colours. Inks are the device's own; RGB is tagged, or viewers would take it as sRGB."""
-        if self.routes.profile.space == "RGB":
+        if self.destination.profile.space == "RGB":
             return self.pdf.make_indirect(pikepdf.Array([pikepdf.Name.ICCBased, self.profile]))
-        return pikepdf.Name(DEVICE_NAMES[self.routes.profile.space])
+        return pikepdf.Name(DEVICE_NAMES[self.destination.profile.space])
 
     def read(self, stream: Node) -> bytes:
         return streams.read(stream, self.budget.streams)
 
-    def meter(self, origin: Origin, values: Floats, written: Floats) -> None:
+    def meter(self, tag: Tag, values: Floats, written: Floats) -> None:
         if written.shape[-1] == 4 and len(written):
             self.summary.read_result(100 * float(written.sum(axis=-1).max()))
-            if origin.space == "CMYK":
+            if tag.space == "CMYK":
                 self.summary.read_original(100 * float(values.sum(axis=-1).max()))
 
-    def convert(self, origin: Origin, values: Floats, use: Use, *, painted: bool = True) -> Floats:
-        """The numbers to write for rows of an origin's. Only colours that are `painted` count for the largest ink."""
-        written = self.routes.shown(self.routes.printed(origin, values, use))
+    def convert(self, tag: Tag, values: Floats, use: Use, *, painted: bool = True) -> Floats:
+        """The numbers to write for rows of a tag's. Only colours that are `painted` count for the largest ink."""
+        written = self.destination.written(self.values.printed(tag, values, use))
         if painted:
-            self.meter(origin, values, written)
+            self.meter(tag, values, written)
         return written

@@ -3,6 +3,7 @@
 import numpy as np
 
 from cms_affine.base.arrays import Floats, in_blocks
+from cms_affine.base.job import Listener, Signal, running
 from cms_affine.colorimetry import D50
 from cms_affine.devices.grey import refuse_grey
 from cms_affine.export.grids import lab_grid
@@ -20,6 +21,8 @@ def abstract_profile(
     icc_version: int = 2,
     description: str | None = None,
     copyright: str | None = None,
+    progress: Listener | None = None,
+    cancel: Signal | None = None,
 ) -> Profile:
     """A profile from the source's colours to the target's, both as CIELAB relative to their own white.
 
@@ -33,6 +36,7 @@ def abstract_profile(
     def mapped(pcs: Floats) -> Floats:
         return encode_lab(target.lab_to_pcs(pipeline.strategy.map_colours(source.pcs_to_lab(pcs))))
 
-    inputs = lab_grid(grid_points(grid, 3), source.cube_to_pcs(np.zeros(3)))
-    content = {"wtpt": tags.xyz(D50), "A2B0": inputs.tag(in_blocks(mapped, inputs.nodes, "Mapping"))}
-    return assemble("abst", "Lab", "Lab", label, content)
+    with running(progress, cancel):
+        inputs = lab_grid(grid_points(grid, 3), source.cube_to_pcs(np.zeros(3)))
+        content = {"wtpt": tags.xyz(D50), "A2B0": inputs.tag(in_blocks(mapped, inputs.nodes, "Mapping"))}
+        return assemble("abst", "Lab", "Lab", label, content)

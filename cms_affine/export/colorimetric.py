@@ -3,7 +3,7 @@
 import numpy as np
 
 from cms_affine.base.arrays import Floats, in_blocks, lattice
-from cms_affine.base.errors import notices
+from cms_affine.base.errors import notices, option
 from cms_affine.colorimetry import D50, lab_to_xyz, scale_black, xyz_to_lab
 from cms_affine.devices.clipping import clip
 from cms_affine.devices.device import Device
@@ -38,7 +38,8 @@ def colorimetric_tags(device: Device, points: int, encoding: str, version: int) 
     device = device.with_depth(True)  # so that every colour that the press can print is in the gamut
     colours = device_colours(device, FORWARD_POINTS[device.channels])
     if encoding == "XYZ" and lab_to_xyz(colours, D50).min() < -0.002:
-        notices.warning(f"{device.name} has colours that XYZ cannot hold; use --pcs lab to soft-proof them truly")
+        remedy = f"use {option('pcs', 'lab')} to soft-proof them truly"
+        notices.warning(f"{device.name} has colours that XYZ cannot hold; {remedy}")
     if encoding == "Lab" and np.abs(colours[..., 1:]).max() > 128.5:
         notices.warning(f"{device.name} has colours beyond a* or b* 128, which an ICC table clips")
     grid = lab_grid(points, np.zeros(3)) if encoding == "Lab" else wide_grid(points, version)

@@ -3,6 +3,7 @@
 import numpy as np
 
 from cms_affine.base.arrays import Function, lattice
+from cms_affine.base.job import Listener, Signal, running
 from cms_affine.devices.device import Device
 from cms_affine.export.settings import grid_points, make_label
 from cms_affine.icc import tags
@@ -45,9 +46,12 @@ def device_link(
     icc_version: int = 2,
     description: str | None = None,
     copyright: str | None = None,
+    progress: Listener | None = None,
+    cancel: Signal | None = None,
 ) -> Profile:
     """A link from the source's values to the target's, sampled at `grid` points per channel."""
     pipeline = pipeline_of(mapping)
     devices = pipeline.source, pipeline.target
     label = make_label(pipeline.title, devices, description, copyright, icc_version, mapping=pipeline)
-    return build_link(pipeline, grid, label)
+    with running(progress, cancel):
+        return build_link(pipeline, grid, label)

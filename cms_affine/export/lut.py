@@ -7,6 +7,7 @@ from pathlib import Path
 from cms_affine.base.arrays import lattice
 from cms_affine.base.errors import InputError, notices
 from cms_affine.base.files import PathLike, write_bytes
+from cms_affine.base.job import Listener, Signal, running
 from cms_affine.devices.grey import refuse_grey
 from cms_affine.export.lut_files import Lut, as_cube, as_hald, is_lut
 from cms_affine.export.proof import on_screen
@@ -17,7 +18,14 @@ _HALD_POINTS = 64
 
 
 def write_lut(
-    mapping: Mapping, path: PathLike, *, grid: int | None = None, proof: bool = False, description: str | None = None
+    mapping: Mapping,
+    path: PathLike,
+    *,
+    grid: int | None = None,
+    proof: bool = False,
+    description: str | None = None,
+    progress: Listener | None = None,
+    cancel: Signal | None = None,
 ) -> None:
     """Write a ``.cube``, or a 16-bit Hald ``.png``. With `proof`, or for CMYK, it holds the sRGB soft proof."""
     suffix, target = Path(path).suffix.lower(), mapping.target
@@ -30,7 +38,9 @@ def write_lut(
     if suffix == ".png" and isqrt(points) ** 2 != points:
         raise InputError(f"a Hald image needs a grid that is a square number, such as 36 or 64, not {points}")
     pipeline = pipeline_of(mapping)
-    table, title, record = mapping(lattice(points, 3)), description or pipeline.title, record_of(pipeline)
+    with running(progress, cancel):
+        table = mapping(lattice(points, 3))
+    title, record = description or pipeline.title, record_of(pipeline)
     if target.space == "CMYK":
         notices.warning(f"{path}: a LUT cannot hold CMYK, so this is an sRGB soft proof of the print, not a separation")
     if proof or target.space == "CMYK":

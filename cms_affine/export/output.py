@@ -1,8 +1,8 @@
 """A mapping as an output profile."""
 
 from cms_affine.base.arrays import Floats, in_blocks, lattice
-from cms_affine.base.errors import InputError, choose, notices
-from cms_affine.base.progress import track
+from cms_affine.base.errors import InputError, choose, notices, option
+from cms_affine.base.job import Listener, Signal, running, stage, track
 from cms_affine.colorimetry import D50, D65, bradford
 from cms_affine.devices.device import Device
 from cms_affine.devices.grey import refuse_grey
@@ -58,13 +58,30 @@ def _encoding(pipeline: Pipeline, pcs: str | None, version: int) -> str:
     exact = tagged_as(pipeline.source).is_matrix and not pipeline.is_plain
     encoding = choose("the connection space", pcs or ("xyz" if exact and version == 4 else "lab"), ("XYZ", "Lab"))
     if encoding == "XYZ" and not exact:
-        raise InputError(f"{pipeline.source.name}: XYZ serves only a mapping from a matrix source; use --pcs lab")
+        remedy = f"use {option('pcs', 'lab')}"
+        raise InputError(f"{pipeline.source.name}: XYZ serves only a mapping from a matrix source; {remedy}")
     if encoding == "XYZ" and version == 2:
         notices.warning(
             "Chromium shows pictures tagged with a version 2 XYZ profile too dark, and the ICC's validator rejects it;"
-            " use --icc-version 4, which is just as exact, or leave out --pcs"
+            f" use {option('icc_version', 4)}, which is just as exact, or leave out {option('pcs')}"
         )
     return encoding
+
+
+def _tables(pipeline: Pipeline, points: int, encoding: str, icc_version: int) -> dict[str, bytes]:
+    source, target = pipeline.source, pipeline.target
+    encoded = SourceEncoding(source, icc_version)
+    with stage(0.1):
+        tabulate = encoded.xyz_tables(points) if encoding == "XYZ" else encoded.lab_tables(points)
+    content: dict[str, bytes] = {}
+    for intent, rule in track([(0, pipeline), (1, None), (2, pipeline.saturated())], "Building tables", share=1):
+        if rule is None:
+            content |= colorimetric_tags(target, points, encoding, icc_version)
+        else:
+            content[f"B2A{intent}"] = tabulate(rule)
+            back_tag = viewing_tag if intent == engine.PERCEPTUAL else colour_tag
+            content[f"A2B{intent}"] = back_tag(encoded.colours(_way_back(rule)), encoding, icc_version)
+    return content
 
 
 def output_profile(
@@ -75,6 +92,8 @@ def output_profile(
     icc_version: int = 2,
     description: str | None = None,
     copyright: str | None = None,
+    progress: Listener | None = None,
+    cancel: Signal | None = None,
 ) -> Profile:
     """A profile of the target whose perceptual table holds the mapping. A device mapped to itself gives its plain one.
 
@@ -88,17 +107,10 @@ def output_profile(
     if points < 3:
         raise InputError("an output profile needs a grid of at least 3 points")
     if pipeline.is_plain:
-        return plain_profile(target, points, make_label(target.name, (target,), description, copyright, icc_version))
+        label = make_label(target.name, (target,), description, copyright, icc_version)
+        with running(progress, cancel):
+            return plain_profile(target, points, label)
     title = pipeline.title + (" (for sRGB images)" if source.is_system else "")
     label = make_label(title, (source, target), description, copyright, icc_version, mapping=pipeline)
-    encoded = SourceEncoding(source, icc_version)
-    tabulate = encoded.xyz_tables(points) if encoding == "XYZ" else encoded.lab_tables(points)
-    content: dict[str, bytes] = {}
-    for intent, rule in track([(0, pipeline), (1, None), (2, pipeline.saturated())], "Building tables"):
-        if rule is None:
-            content |= colorimetric_tags(target, points, encoding, icc_version)
-        else:
-            content[f"B2A{intent}"] = tabulate(rule)
-            back_tag = viewing_tag if intent == engine.PERCEPTUAL else colour_tag
-            content[f"A2B{intent}"] = back_tag(encoded.colours(_way_back(rule)), encoding, icc_version)
-    return _finish(target, encoding, label, content)
+    with running(progress, cancel):
+        return _finish(target, encoding, label, _tables(pipeline, points, encoding, icc_version))

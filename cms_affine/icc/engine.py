@@ -29,6 +29,7 @@ INTENTS = {
 
 _FORCE_GRID, _NO_WHITE_FIXUP, _NO_OPTIMIZATION, _BLACK_POINT = 0x2, 0x4, 0x100, 0x2000
 _KEEP_CURVES = 0x11
+_SAME_COLOUR = 1.0  # CIELAB units; the many profiles of sRGB differ by less
 _EXACT = _NO_OPTIMIZATION | _NO_WHITE_FIXUP
 _QUARTER_LEVEL = 64  # of 8 bits, in 16-bit steps
 
@@ -195,3 +196,12 @@ def image_transform(link: IccFile) -> "ImageCmsTransform":
         )
     except ImageCms.PyCMSError as error:
         raise _refusal(link) from error
+
+
+def same_colours(first: IccFile, second: IccFile) -> bool:
+    """Whether the same numbers mean the same colours in both."""
+    if first.space != second.space or first.data == second.data:
+        return first.data == second.data
+    values = lattice(64 if first.space == "GRAY" else 6, CHANNELS[first.space])
+    one, other = (transform(values, file, lab()) for file in (first, second))
+    return bool(np.linalg.norm(one - other, axis=-1).max() < _SAME_COLOUR)

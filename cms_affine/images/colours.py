@@ -1,45 +1,42 @@
 """A picture's pixels as the numbers of another profile."""
 
-from dataclasses import dataclass
-
 import numpy as np
 from PIL import Image
 
 from cms_affine.icc import engine
-from cms_affine.icc.header import CHANNELS, IccFile
+from cms_affine.icc.header import CHANNELS
 from cms_affine.images.picture import PREMULTIPLIED, Picture, Pixels, stack, to_depth
+from cms_affine.routing.route import ToSource
 
 #: The longer side, in pixels, of the sample that a table is fitted to.
 FITTING_SIDE = 400
 
 
-@dataclass(frozen=True)
-class InputConversion:
-    """Turns a picture's bands into values of a source in `space`, by way of the two profiles `through`, if any."""
-
-    space: str
-    through: tuple[IccFile, IccFile] | None = None
-
-    def __call__(self, picture: Picture, band: Pixels, flatten: bool) -> Pixels:
-        """The colours alone, at 8 or 16 bits. With `flatten` they are laid on white."""
-        channels = CHANNELS[picture.space]
-        colours, opacity = band[..., :channels], None
-        premultiplied = picture.alpha is not None and picture.extras[picture.alpha] == PREMULTIPLIED
-        if picture.alpha is not None and (flatten or premultiplied):
-            opacity = np.clip(np.nan_to_num(to_depth(band[..., channels + picture.alpha, None], "float")), 0, 1)
-            if premultiplied:
-                colours = to_depth(colours, "float") / np.maximum(opacity, 1e-6)
-        if picture.space == "GRAY" and (self.through[0].space if self.through else self.space) != "GRAY":
-            colours = colours.repeat(3, axis=-1)
-        if self.through:
-            colours = engine.convert_pixels(to_depth(colours, "16"), *self.through)
-        if flatten and opacity is not None:
-            colours = to_depth(to_depth(colours, "16"), "float")
-            colours = colours * opacity + (0 if self.space == "CMYK" else 1) * (1 - opacity)
-        return to_depth(colours, "16") if colours.dtype.kind == "f" else colours
+def on_white(colours: Pixels, alpha: Pixels, space: str) -> Pixels:
+    """Colours laid on white paper, as floats."""
+    opacity, white = to_depth(alpha, "float"), 0 if space == "CMYK" else 1
+    return np.asarray(to_depth(colours, "float") * opacity + white * (1 - opacity))
 
 
-def thumbnail(picture: Picture, to_source: InputConversion, side: int) -> Pixels:
+def source_values(picture: Picture, band: Pixels, to_source: ToSource, *, flatten: bool) -> Pixels:
+    """A band's colours alone, as the source's values at 8 or 16 bits. With `flatten` they are laid on white."""
+    channels, through = CHANNELS[picture.space], to_source.through
+    colours, opacity = band[..., :channels], None
+    premultiplied = picture.alpha is not None and picture.extras[picture.alpha] == PREMULTIPLIED
+    if picture.alpha is not None and (flatten or premultiplied):
+        opacity = np.clip(np.nan_to_num(to_depth(band[..., channels + picture.alpha, None], "float")), 0, 1)
+        if premultiplied:
+            colours = to_depth(colours, "float") / np.maximum(opacity, 1e-6)
+    if picture.space == "GRAY" and to_source.taken != "GRAY":
+        colours = colours.repeat(3, axis=-1)
+    if through:
+        colours = engine.convert_pixels(to_depth(colours, "16"), *through)
+    if flatten and opacity is not None:
+        colours = on_white(to_depth(colours, "16"), opacity, to_source.space)
+    return to_depth(colours, "16") if colours.dtype.kind == "f" else colours
+
+
+def thumbnail(picture: Picture, to_source: ToSource, side: int) -> Pixels:
     """Floats of the source's values, at most `side` pixels a side and turned upright.
 
     Pixels are picked, not averaged: an average would mute the very colours that get clipped.
@@ -48,7 +45,7 @@ def thumbnail(picture: Picture, to_source: InputConversion, side: int) -> Pixels
     bands = picture.bands(lambda band: band[:, ::step].copy())
     picked = (band[-index * picture.rows % step :: step] for index, band in enumerate(bands))
     small = stack((band for band in picked if len(band)), -(-picture.height // step))
-    values = to_depth(to_source(picture, small, flatten=True), "float").astype(float)
+    values = to_depth(source_values(picture, small, to_source, flatten=True), "float").astype(float)
     orientation = picture.metadata.exif.orientation
     values = values.swapaxes(0, 1) if orientation in (5, 6, 7, 8) else values
     return values[:: -1 if orientation in (3, 4, 7, 8) else 1, :: -1 if orientation in (2, 3, 6, 7) else 1]

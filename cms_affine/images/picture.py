@@ -3,7 +3,7 @@
 import os
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import Future
 from dataclasses import dataclass, field
 from functools import cache
 from threading import Lock
@@ -13,7 +13,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from cms_affine.base.errors import InputError
-from cms_affine.base.progress import track
+from cms_affine.base.job import track
+from cms_affine.base.threads import Threads
 from cms_affine.images.labels import ColourLabels
 from cms_affine.images.metadata.bundle import Metadata
 
@@ -78,9 +79,9 @@ class Picture:
         threads, tops = min(cores, _THREAD_LIMIT), range(0, self.height, self.rows)
         waiting = iter(tops)
         started: deque[Future[Item]] = deque()
-        pool = ThreadPoolExecutor(threads)
+        pool = Threads(threads)
         try:
-            for _ in track(tops, "Converting"):
+            for _ in track(tops, "Converting", share=0.9):
                 while len(started) <= 2 * threads and (top := next(waiting, None)) is not None:
                     started.append(pool.submit(lambda top: then(self.read(top)), top))
                 yield started.popleft().result()

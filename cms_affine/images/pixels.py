@@ -7,31 +7,19 @@ from threading import Event
 import numpy as np
 
 from cms_affine.base.errors import notices
+from cms_affine.base.job import stage
 from cms_affine.icc import engine
-from cms_affine.icc.header import CHANNELS, IccFile
-from cms_affine.icc.rgb_spaces import rgb_space
+from cms_affine.icc.header import CHANNELS
 from cms_affine.images import lookup
-from cms_affine.images.colours import InputConversion
+from cms_affine.images.colours import FITTING_SIDE, source_values, thumbnail
 from cms_affine.images.formats import png
 from cms_affine.images.ink import InkMeter
 from cms_affine.images.picture import PREMULTIPLIED, STRAIGHT, Picture, Pixels, band_rows, once, to_depth
+from cms_affine.images.tagging import tag_of
+from cms_affine.routing.route import Destination, Route, Tag, Use
+from cms_affine.routing.router import Router
 
 _DEEP_BANDS = 6  # at 16 bits LittleCMS is set up anew for each band, so they are made larger
-
-
-@dataclass(frozen=True)
-class Route:
-    """From a picture's numbers to the `target`'s, and with `proof` on to the sRGB that shows them."""
-
-    to_source: InputConversion
-    link: IccFile
-    target: IccFile
-    proof: bool = False
-
-    @property
-    def profile(self) -> IccFile:
-        """What the result is tagged with."""
-        return rgb_space("sRGB") if self.proof else self.target
 
 
 @dataclass(frozen=True)
@@ -44,21 +32,24 @@ class Gauges:
 
 
 class _Converter:
-    def __init__(self, picture: Picture, route: Route, depth: str, extras: tuple[int, ...], gauges: Gauges) -> None:
-        self._gauges = gauges
-        self._picture, self._route, self._depth, self._extras = picture, route, depth, extras
+    def __init__(
+        self, picture: Picture, route: Route, end: Destination, depth: str, extras: tuple[int, ...], gauges: Gauges
+    ) -> None:
+        assert route.link is not None
+        self._to_source, self._link, self._end = route.to_source, route.link, end
+        self._picture, self._depth, self._extras, self._gauges = picture, depth, extras, gauges
         self._eight_bit = once(partial(lookup.eight_bit, route.link, picture.width * picture.height))
 
     def _colours(self, values: Pixels) -> Pixels:
-        route = self._route
-        if values.dtype == np.uint8 and self._depth == "8" and not route.proof:
+        end = self._end
+        if values.dtype == np.uint8 and self._depth == "8" and not end.proof:
             return self._eight_bit()(values)
-        printed = engine.link_pixels(to_depth(values, "16"), route.link)
-        return engine.convert_pixels(printed, route.target, route.profile, bpc=False) if route.proof else printed
+        printed = engine.link_pixels(to_depth(values, "16"), self._link)
+        return engine.convert_pixels(printed, end.printer, end.profile, bpc=False) if end.proof else printed
 
     def __call__(self, band: Pixels) -> Pixels:
         result = self._convert(band)
-        if self._route.profile.space == "CMYK":
+        if self._end.profile.space == "CMYK":
             self._gauges.ink_after.read(result)
             if self._picture.space == "CMYK":
                 self._gauges.ink_before.read(band)
@@ -69,7 +60,7 @@ class _Converter:
         channels = CHANNELS[picture.space]
         if band.dtype.kind == "f" and not ((band > -0.002) & (band < 1.002))[..., :channels].all():
             self._gauges.clipped.set()
-        colours = self._colours(self._route.to_source(picture, band, flatten=not extras))
+        colours = self._colours(source_values(picture, band, self._to_source, flatten=not extras))
         if not extras:
             return to_depth(colours, self._depth)
         rest, kind = band[..., channels:], None
@@ -78,27 +69,37 @@ class _Converter:
             rest, kind = (rest, extras[picture.alpha]) if extras == picture.extras else (alpha, extras[0])
             if kind == PREMULTIPLIED:
                 colours = to_depth(colours, "float") * np.clip(to_depth(alpha, "float"), 0, 1)
-            elif self._route.profile.space == "CMYK":  # a program that ignores alpha must find no ink there
+            elif self._end.profile.space == "CMYK":  # a program that ignores alpha must find no ink there
                 colours = colours * (alpha > 0)
         return np.concatenate([to_depth(colours, self._depth), to_depth(rest, self._depth)], axis=-1)
 
 
-def converted(picture: Picture, route: Route, kind: str, depth: str, gauges: Gauges) -> Picture:
-    """The picture as it is to be written in the format `kind`. No work is done until its bands are read."""
+def route_for(picture: Picture, router: Router) -> Route:
+    """From the picture's headers alone."""
+    if picture.line_art and router.target.space == "CMYK":
+        return router.route(Tag(picture.space), Use.LINE_ART)
+    return router.route(tag_of(picture), Use.PICTURE, may_fit=True)
+
+
+def converted(picture: Picture, route: Route, end: Destination, kind: str, depth: str, gauges: Gauges) -> Picture:
+    """The picture as it is to be written in the format `kind`. No pixel is converted until its bands are read."""
     extras = {"tiff": picture.extras, "png": (STRAIGHT,) * (picture.alpha is not None), "jpeg": ()}[kind]
     if picture.alpha is not None and not extras:
         notices.warning(f"{picture.name}: JPEG holds no transparency, so the picture is flattened on white")
     if kind != "tiff" and len(picture.extras) > (picture.alpha is not None):
         notices.warning(f"{picture.name}: its extra channels are left out; only TIFF holds them")
     if kind == "png":
-        png.check_profile(route.profile)
-    convert = _Converter(picture, route, depth, extras, gauges)
-    deep = depth != "8" or picture.depth != "8" or route.to_source.through or route.proof
+        png.check_profile(end.profile)
+    if route.fitting:
+        with stage(0.8, step="Fitting the table"):
+            route = route.fitted_to(thumbnail(picture, route.to_source, FITTING_SIDE))
+    convert = _Converter(picture, route, end, depth, extras, gauges)
+    deep = depth != "8" or picture.depth != "8" or route.to_source.through or end.proof
     rows = picture.rows * (max(_DEEP_BANDS * band_rows(picture.width) // picture.rows, 1) if deep else 1)
 
     def read(top: int) -> Pixels:
         parts = [picture.read(row) for row in range(top, min(top + rows, picture.height), picture.rows)]
         return convert(parts[0] if len(parts) == 1 else np.concatenate(parts))
 
-    profile = route.profile
+    profile = end.profile
     return replace(picture, space=profile.space, depth=depth, extras=extras, icc=profile.data, rows=rows, read=read)

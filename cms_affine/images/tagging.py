@@ -8,7 +8,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from cms_affine.base.arrays import Floats, lattice
+from cms_affine.base.arrays import Floats
 from cms_affine.base.errors import InputError, notices
 from cms_affine.colorimetry import xy_to_xyz
 from cms_affine.icc import engine, header
@@ -16,8 +16,8 @@ from cms_affine.icc.header import CHANNELS, DEVICE_SPACES, IccFile
 from cms_affine.icc.rgb_spaces import SPACES, SRGB_PRIMARIES, matrix_profile, rgb_space, tone_curve
 from cms_affine.images.labels import ColourLabels
 from cms_affine.images.picture import Picture
+from cms_affine.routing.route import Tag
 
-_SAME = 1.0  # CIELAB units; the many profiles of sRGB differ by less
 _SAME_XY = 0.002  # files round chromaticities to three or four places
 _ASSIGN = "assign the right profile in an editor"
 
@@ -48,17 +48,8 @@ _TRANSFERS: dict[int, tuple[float, ...]] = {
 _HDR = {16: "PQ", 18: "HLG"}
 
 
-class UnknownColoursError(InputError):
+class _UnknownColoursError(InputError):
     """What a picture says about its colours cannot be honoured. Naming its source overrules this."""
-
-
-def same_colours(first: IccFile, second: IccFile) -> bool:
-    """Whether the same numbers mean the same colours in both."""
-    if first.space != second.space or first.data == second.data:
-        return first.data == second.data
-    values = lattice(64 if first.space == "GRAY" else 6, CHANNELS[first.space])
-    one, other = (engine.transform(values, file, engine.lab()) for file in (first, second))
-    return bool(np.linalg.norm(one - other, axis=-1).max() < _SAME)
 
 
 def _embedded(picture: Picture, data: bytes) -> IccFile:
@@ -70,10 +61,10 @@ def _embedded(picture: Picture, data: bytes) -> IccFile:
             engine.transform(np.zeros(CHANNELS[file.space]), file, engine.lab())
             return file
     except InputError:
-        raise UnknownColoursError(f"{picture.name}: its embedded profile is damaged; {_ASSIGN}") from None
+        raise _UnknownColoursError(f"{picture.name}: its embedded profile is damaged; {_ASSIGN}") from None
     held = f"for {DEVICE_SPACES.get(file.space, file.space)}" if file.kind in header.DEVICE_KINDS else file.what
     space = DEVICE_SPACES.get(picture.space, picture.space)
-    raise UnknownColoursError(f"{picture.name}: the image is {space}, but its embedded profile is {held}; {_ASSIGN}")
+    raise _UnknownColoursError(f"{picture.name}: the image is {space}, but its embedded profile is {held}; {_ASSIGN}")
 
 
 def _space_with(points: Floats) -> str | None:
@@ -88,7 +79,7 @@ def _profile(description: str, points: Floats, curves: list[Floats | float]) -> 
     """A matrix profile, or the built-in one that means the same."""
     made = matrix_profile(description, description, points[1:], xy_to_xyz(points[0]), curves)
     name = _space_with(points)
-    return rgb_space(name) if name and same_colours(made, rgb_space(name)) else made
+    return rgb_space(name) if name and engine.same_colours(made, rgb_space(name)) else made
 
 
 @lru_cache(maxsize=16)
@@ -130,7 +121,7 @@ def _from_colorimetry(picture: Picture) -> IccFile | None:
     points = numbers[: len(numbers) // 2 * 2].reshape(-1, 2)
     curves = _stated_curves(labels)
     if curves is None or not _is_gamut(points):
-        raise UnknownColoursError(f"{picture.name}: it states impossible primaries or an impossible curve; {_ASSIGN}")
+        raise _UnknownColoursError(f"{picture.name}: it states impossible primaries or an impossible curve; {_ASSIGN}")
     name = _space_with(points)
     # The nearest that a gamma comes to sRGB's curve is 2.2.
     if name == "sRGB" and not labels.curves and (not labels.gamma or abs(labels.gamma - 1 / 2.2) < 0.01):
@@ -152,7 +143,7 @@ def _coded(picture: Picture, codes: tuple[int, int]) -> IccFile:
     else:
         cause, remedy = f"its video space (primaries {primaries}, transfer {transfer}) is not supported", _ASSIGN
     if not picture.icc:
-        raise UnknownColoursError(f"{picture.name}: {cause}; {remedy}")
+        raise _UnknownColoursError(f"{picture.name}: {cause}; {remedy}")
     if not known:
         notices.warning(f"{picture.name}: {cause}, so its embedded profile is used")
     return _embedded(picture, picture.icc)
@@ -174,3 +165,12 @@ def stated_profile(picture: Picture) -> IccFile | None:
     if stated := _from_colorimetry(picture):
         return stated
     return rgb_space("AdobeRGB") if picture.space == "RGB" and picture.metadata.exif.says_adobe_rgb else None
+
+
+def tag_of(picture: Picture) -> Tag:
+    """All that the router needs to know of the picture."""
+    stated_as = "its embedded profile" if picture.icc else "the colour space that it states"
+    try:
+        return Tag(picture.space, stated_profile(picture), picture.name, stated_as=stated_as)
+    except _UnknownColoursError as error:
+        return Tag(picture.space, None, picture.name, str(error), stated_as)

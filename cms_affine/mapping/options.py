@@ -3,7 +3,7 @@
 from dataclasses import dataclass, fields
 
 from cms_affine.base.choices import GENERATIONS, HUE_RULES, KEEPS, PRESETS, RIM_RULES
-from cms_affine.base.errors import InputError, choose
+from cms_affine.base.errors import InputError, choose, option
 
 _WORDS = {
     "preset": ("the preset", PRESETS),
@@ -38,7 +38,7 @@ class Options:
     @property
     def given(self) -> list[str]:
         """The names of the options that are set."""
-        return [option.name for option in fields(self) if getattr(self, option.name)]
+        return [field.name for field in fields(self) if getattr(self, field.name)]
 
     @property
     def flags(self) -> list[str]:
@@ -59,6 +59,12 @@ class Options:
         """Whether the user has asked in so many words that black ink stay by itself."""
         return self.keep in ("black", "inks")
 
+    @property
+    def separates_afresh(self) -> bool:
+        """Whether the user has asked for other plates than a CMYK source has, even on its own press."""
+        return bool(self.black) or self.keep == "none" or self.hue == "elementary"
+
     def check_fittable(self) -> None:
         if self.follows_corners:
-            raise InputError("a table fitted to pictures keeps their own hues; use --hue constant or perceived")
+            remedy = f"use {option('hue', 'constant')} or perceived"
+            raise InputError(f"a table fitted to pictures keeps their own hues; {remedy}")

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from cms_affine.base.arrays import Floats, in_blocks
-from cms_affine.base.errors import notices
+from cms_affine.base.errors import notices, option
 from cms_affine.devices.device import Device
 from cms_affine.devices.grey import refuse_grey
 from cms_affine.devices.loading import DeviceLike, load_device
@@ -43,14 +43,15 @@ class Pipeline:
             space = DEVICE_SPACES[target.space]
             notices.warning(f"{target.name} takes {space}, so the ink limit and black generation are ignored")
         elif target.is_system and options.black:
-            notices.warning(f"{target.name} is a system and always prints greys on K alone; --black is ignored")
+            cause = f"{target.name} is a system and always prints greys on K alone"
+            notices.warning(f"{cause}; {option('black')} is ignored")
         return cls(source, target, options)
 
     def fitted(self, pictures: Iterable[Floats]) -> "Pipeline":
         """The mapping that serves `pictures` best. Each is a sample of the source's values."""
         self.options.check_fittable()
         refuse_grey(
-            self.source, self.target, because="only colours are fitted to pictures", instead="leave out --image"
+            self.source, self.target, because="only colours are fitted to pictures", instead="map the whole range"
         )
         return replace(self, usage=usage_in(pictures, self.source))
 

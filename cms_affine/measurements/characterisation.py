@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from cms_affine.base.arrays import Floats, lattice
+from cms_affine.base.errors import option
 from cms_affine.colorimetry import D50
 from cms_affine.icc.colour_tables import FORWARD_POINTS
 from cms_affine.measurements.additive import trend_of
@@ -29,7 +30,8 @@ class Characterisation:
 def _check(patches: Patches) -> None:
     table, values = patches.table, patches.values
     if not patches.space:
-        raise table.refusal(table.header, "no RGB or CMYK columns say what was printed; name the list with --patches")
+        remedy = f"name the list with {option('patches')}"
+        raise table.refusal(table.header, f"no RGB or CMYK columns say what was printed; {remedy}")
     count, fewest = len(np.unique(values, axis=0)), _FEWEST[patches.space]
     if count < fewest:
         remedy = "measure `cms-affine chart characterise`, or give eight colours as a TOML system"
@@ -57,7 +59,7 @@ def _named(patches: Patches, sifted: Sifted) -> list[str]:
         remarks += [f"{anchor[row]}{patches.label(row)} {one.format(misses[row])}" for row in rows[:_LISTED]]
         remarks += [f"{len(rows) - _LISTED} more patches {many}"] * (len(rows) > _LISTED)
         if rows and misses is sifted.dropped:
-            remarks[-1] += "; measure again, or overrule this with --keep-patches"
+            remarks[-1] += f"; measure again, or overrule this with {option('keep_patches', True)}"
     return remarks
 
 

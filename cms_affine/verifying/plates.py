@@ -3,6 +3,7 @@
 import numpy as np
 
 from cms_affine.base.arrays import Floats, lattice
+from cms_affine.base.errors import option
 from cms_affine.mapping.pipeline import Pipeline
 from cms_affine.mapping.plates.search import as_seen, nearest_inks
 
@@ -25,7 +26,8 @@ def _purity(pipeline: Pipeline) -> list[str]:
     where = "/".join(f"{100 * ink:.0f}" for ink in inks[costs.argmax()])
     said = [f"Pure inks cost at most {costs.max():.1f} in colour (about CIEDE2000), at {where}"]
     if costs.max() > _DEAR and not pipeline.is_plain:
-        said.append("These presses' inks differ much. Where colour matters more than clean plates, use --keep black")
+        remedy = f"Where colour matters more than clean plates, use {option('keep', 'black')}"
+        said.append(f"These presses' inks differ much. {remedy}")
     return said
 
 

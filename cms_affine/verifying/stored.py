@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from cms_affine.base.errors import InputError
+from cms_affine.base.errors import InputError, option
 from cms_affine.base.files import PathLike
 from cms_affine.base.shell import command_line
 from cms_affine.devices.loading import DeviceLike, load_device, load_target
@@ -72,7 +72,7 @@ class Stored:
         source, target = self._devices(named)
         recorded = self.record.options if self.record else Options()
         if self.record and self.record.fitted and not pictures:
-            raise InputError(f"{self.file.name}: its table was fitted to pictures; name them with --image")
+            raise InputError(f"{self.file.name}: its table was fitted to pictures; name them with {option('images')}")
         if self.unrecorded and given.preset:
             recorded = Options()  # a title's hue rule may be only its preset's
         options = replace(recorded, **{name: getattr(given, name) for name in given.given})

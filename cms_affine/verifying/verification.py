@@ -8,11 +8,11 @@ from cms_affine.base.arrays import Floats, lattice
 from cms_affine.base.colour_science import delta_e, readapt
 from cms_affine.base.errors import InputError
 from cms_affine.base.files import PathLike
+from cms_affine.base.job import Listener, Signal, running
 from cms_affine.devices.loading import load_device
 from cms_affine.export.proof import on_screen
-from cms_affine.export.settings import grid_points
 from cms_affine.export.source_encoding import tagged_as
-from cms_affine.icc import engine, header
+from cms_affine.icc import engine
 from cms_affine.icc.container import Profile, profile_id
 from cms_affine.icc.header import IccFile
 from cms_affine.mapping.core import Mapping, pipeline_of
@@ -59,21 +59,12 @@ class Verification:
         return self.mapping.passed and (self.colorimetry is None or self.colorimetry.passed)
 
 
-@dataclass(frozen=True)
-class BuildReport:
-    """A new file's CIE 1976 error, and its largest total ink in percent."""
-
-    mean: float
-    worst: float
-    ink: float | None
-
-
 def _check(found: Floats, exact: Floats, limits: tuple[float, float]) -> Check:
     errors = delta_e(found, exact)
     return Check(float(errors.mean()), float(np.percentile(errors, 95)), float(errors.max()), *limits)
 
 
-def _sample(channels: int, count: int = SAMPLES) -> Floats:
+def spread_values(channels: int, count: int = SAMPLES) -> Floats:
     """Random values, with the cube's surface and its greys, which chance would miss."""
     scattered = np.random.default_rng(0).random((count, channels))
     greys = np.tile(lattice(256, 1), channels)
@@ -94,7 +85,7 @@ def _check_fit(stored: Stored, mapping: Mapping) -> None:
         raise InputError(f"{file.name}: the profile is damaged: its content does not match its ID; build it again")
 
 
-def _run(file: IccFile, mapping: Mapping, values: Floats) -> Floats:
+def values_through(file: IccFile, mapping: Mapping, values: Floats) -> Floats:
     """The target's values that a link or an output profile gives for the source's."""
     if file.kind == "link":
         return engine.transform(values, file)
@@ -103,28 +94,15 @@ def _run(file: IccFile, mapping: Mapping, values: Floats) -> Floats:
     return engine.transform(values, tagged_as(mapping.source), file, engine.PERCEPTUAL)
 
 
-def _colours(file: IccFile, mapping: Mapping, values: Floats) -> Floats:
+def colours_through(file: IccFile, mapping: Mapping, values: Floats) -> Floats:
     """The D65 CIELAB that the source's values take through the file."""
     if file.kind == "abst":
         return mapping.target.pcs_to_lab(engine.transform(mapping.source.to_pcs(values), file))
-    return mapping.target.to_lab(_run(file, mapping, values))
+    return mapping.target.to_lab(values_through(file, mapping, values))
 
 
-def _exact(file: IccFile, mapping: Mapping, values: Floats) -> Floats:
+def exact_colours(file: IccFile, mapping: Mapping, values: Floats) -> Floats:
     return mapping.to_lab(values) if file.kind == "abst" else mapping.target.to_lab(mapping(values))
-
-
-def check_build(profile: Profile, mapping: Mapping) -> BuildReport:
-    """A quick look at a file just built, on a small sample and without loading colour-science."""
-    file, channels = header.parse(profile.data, profile.description), mapping.source.channels
-    values = _sample(channels, 3000)
-    errors = np.linalg.norm(_colours(file, mapping, values) - _exact(file, mapping, values), axis=-1)
-    ink = None
-    if file.kind != "abst" and mapping.target.space == "CMYK":
-        # Between nodes inks are mixed, so the most ink lies on a node.
-        points = file.plain_grid("A2B0") if file.kind == "link" else None
-        ink = 100 * float(_run(file, mapping, lattice(points or grid_points(None, channels), channels)).sum(-1).max())
-    return BuildReport(float(errors.mean()), float(errors.max()), ink)
 
 
 def _check_mapping(stored: Stored, mapping: Mapping, values: Floats, limits: tuple[float, float]) -> Check:
@@ -132,11 +110,11 @@ def _check_mapping(stored: Stored, mapping: Mapping, values: Floats, limits: tup
         screen = load_device("sRGB")
         shown, exact = engine.transform(values, stored.file), on_screen(mapping.target, mapping(values))
         return _check(screen.to_lab(shown), screen.to_lab(exact), limits)
-    return _check(_colours(stored.file, mapping, values), _exact(stored.file, mapping, values), limits)
+    return _check(colours_through(stored.file, mapping, values), exact_colours(stored.file, mapping, values), limits)
 
 
 def _check_colorimetry(file: IccFile, mapping: Mapping, limits: tuple[float, float]) -> Check:
-    values = _sample(mapping.target.channels)
+    values = spread_values(mapping.target.channels)
     proofed = readapt(engine.transform(values, file, engine.lab()), "ICC D50", "D65")
     return _check(proofed, readapt(mapping.target.to_pcs(values), "ICC D50", "D65"), limits)
 
@@ -150,7 +128,7 @@ def verify_stored(stored: Stored, mapping: Mapping, max_mean: float | None, max_
     usual = _OVER_DEVICE if between_systems and not stored.proof else _OVER_REAL
     mean, worst = _OVER_CIELAB if file.pcs == "Lab" else usual
     limits = (mean if max_mean is None else max_mean, worst if max_worst is None else max_worst)
-    values = _sample(mapping.source.channels)
+    values = spread_values(mapping.source.channels)
     check = _check_mapping(stored, mapping, values, limits)
     colorimetry = _check_colorimetry(file, mapping, usual) if file.kind == "prtr" else None
     return Verification(len(values), check, colorimetry, stored.correction(mapping, check.passed))
@@ -162,10 +140,13 @@ def verify(
     *,
     max_mean: float | None = None,
     max_worst: float | None = None,
+    progress: Listener | None = None,
+    cancel: Signal | None = None,
 ) -> Verification:
     """Send a dense sample through a link, a profile or a LUT, and measure its error.
 
     Without a `mapping`, the file's own record of its making says what it should hold.
     """
     stored = Stored.open(profile)
-    return verify_stored(stored, mapping or stored.mapping([], Options(), pictures=False), max_mean, max_worst)
+    with running(progress, cancel):
+        return verify_stored(stored, mapping or stored.mapping([], Options(), pictures=False), max_mean, max_worst)

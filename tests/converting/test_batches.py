@@ -17,7 +17,7 @@ from PIL import Image
 
 from cms_affine import convert_images
 from cms_affine.icc.rgb_spaces import rgb_space
-from cms_affine.images.job import links
+from cms_affine.routing import links
 
 
 @pytest.fixture

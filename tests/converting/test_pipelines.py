@@ -18,7 +18,7 @@ from shortcuts import shared_colorimetry
 from cms_affine import InputError, Mapping, build_transform, convert, convert_images, profile_to_profile
 from cms_affine.base.cache import Recent, cached
 from cms_affine.icc.rgb_spaces import rgb_space
-from cms_affine.images.job import links
+from cms_affine.routing import links
 
 ADOBE = rgb_space("AdobeRGB").data
 PIXELS = (random(1200) * 256).astype(np.uint8).reshape(30, 40, 3)
@@ -130,8 +130,8 @@ def test_bad_images(image, cause):
 
 
 def test_threads_build_each_table_once(monkeypatch):
-    built, whole, target = [], links.whole, BytesIO(rgb_space("DisplayP3").data)
-    monkeypatch.setattr(links, "whole", lambda source, *rest: built.append(source.name) or whole(source, *rest))
+    built, whole, target = [], links.mapped, BytesIO(rgb_space("DisplayP3").data)
+    monkeypatch.setattr(links, "mapped", lambda source, *rest: built.append(source.name) or whole(source, *rest))
     with ThreadPoolExecutor(8) as pool:
         results = list(pool.map(lambda tag: profile_to_profile(picture(tag), target, grid=6), [None, ADOBE] * 8))
     assert len(built) == len({result.tobytes() for result in results}) == 2

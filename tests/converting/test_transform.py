@@ -75,7 +75,7 @@ def test_arrays_of_any_leading_shape(transform, kind, shape):
 
 
 def test_arrays_agree_with_images_in_every_block(transform, to_inks, monkeypatch):
-    monkeypatch.setattr("cms_affine.images.transform._BLOCK", 7000)
+    monkeypatch.setattr("cms_affine.converting.transform._BLOCK", 7000)
     rgba = np.dstack([PIXELS, PIXELS[::-1, :, 0]])
     assert (transform.apply(rgba) == np.asarray(transform.apply(Image.fromarray(rgba)))).all()
     assert (to_inks.apply(rgba) == np.asarray(to_inks.apply(Image.fromarray(rgba)))).all()

@@ -135,7 +135,7 @@ def test_one_ink(command, refused):
     assert np.abs(colours() - lcms(BLUE / 255, device_link(Mapping("sRGB", "Gray")))).max() < 0.002
     assert np.abs(colours(page=2) - [[0.6], [0.5]]).max() < 0.002
     line = refused("apply", of_inks().save(), "--to", "Gray", "-o", "other.pdf")
-    assert "in.pdf: page 1: CMYK of an unknown press" in line
+    assert "in.pdf: page 1: CMYK with no embedded profile; name the press" in line
     command("apply", "in.pdf", "--from", "FOGRA39", "--to", "Gray", "-o", "other.pdf")
 
 

@@ -12,12 +12,12 @@ from cms_affine.colorimetry import D50, xyz_to_lab
 from cms_affine.documents.colour.spaces import Colourants, Indexed, Patterns, Process, Space
 from cms_affine.documents.pdf.faults import UnconvertibleError, damaged
 from cms_affine.documents.pdf.objects import Node, identity, listed, members, numbers, pairs, unit_ranges
-from cms_affine.documents.routes import Origin
 from cms_affine.documents.work import DEVICE_NAMES, Work
 from cms_affine.icc import engine, header
 from cms_affine.icc.grey_spaces import curve_profile, greys_of
 from cms_affine.icc.header import CHANNELS, IccFile
 from cms_affine.icc.rgb_spaces import matrix_profile
+from cms_affine.routing.route import Tag
 
 _DEVICES = {name: space for space, name in DEVICE_NAMES.items()} | {"/CalCMYK": "CMYK"}
 _ABBREVIATIONS = {"/G": "/DeviceGray", "/RGB": "/DeviceRGB", "/CMYK": "/DeviceCMYK", "/I": "/Indexed"}
@@ -83,18 +83,18 @@ class Spaces:
         self._known: dict[Hashable, Space] = {}
         self._devices: dict[str, Space] = {}
 
-    def _untagged(self, space: str) -> Origin:
-        return Origin(space, self._intent if self._intent and self._intent.space == space else None)
+    def _untagged(self, space: str) -> Tag:
+        return Tag(space, self._intent if self._intent and self._intent.space == space else None)
 
     @cached_property
     def grey(self) -> Space:
         """DeviceGray, where no default space stands for it."""
-        work, intent, given = self.work, self._intent, self.work.routes.given
+        work, intent, given = self.work, self._intent, self.work.router.request.untagged_source
         made_for = intent or given
         if made_for and made_for.space == "CMYK":
             return Process.black_plate(work, self._untagged("CMYK"))
         if intent and intent.space == "RGB":
-            return Process.of(work, Origin("GRAY", greys_of(intent)))
+            return Process.of(work, Tag("GRAY", greys_of(intent)))
         return Process.of(work, self._untagged("GRAY"))
 
     def device(self, space: str) -> Space:
@@ -110,10 +110,10 @@ class Spaces:
         return self._devices[space]
 
     def _lab(self, ranges: Floats) -> Space:
-        return Process(self.work, ranges, Origin("Lab"))
+        return Process(self.work, ranges, Tag("Lab", engine.lab(4)))
 
     def tagged(self, profile: IccFile) -> Space:
-        return Process.of(self.work, Origin(profile.space, profile))
+        return Process.of(self.work, Tag(profile.space, profile))
 
     def _icc_based(self, stream: Node) -> Space:
         profile = self.profiles.of_stream(stream)
@@ -140,7 +140,7 @@ class Spaces:
         separations = {key: self.read(separation) for key, separation in described}
         ranges, tint = unit_ranges(len(names)), self.work.functions.read(node[3])
         cmyk = self.device("CMYK")
-        press = cmyk.origin if isinstance(cmyk, Process) else self._untagged("CMYK")
+        press = cmyk.tag if isinstance(cmyk, Process) else self._untagged("CMYK")
         return Colourants(self.work, ranges, node, names, self.read(node[2]), tint, press, separations)
 
     def _parse(self, node: Node) -> Space:
@@ -156,7 +156,7 @@ class Spaces:
             case "/CalRGB":
                 if profile := _calibrated_rgb(rest[0]):
                     return self.tagged(profile)
-                return Process(self.work, unit_ranges(3), Origin("Lab"), partial(_calibrated_lab, rest[0]))
+                return Process(self.work, unit_ranges(3), Tag("Lab", engine.lab(4)), partial(_calibrated_lab, rest[0]))
             case "/Lab":
                 return self._lab(np.vstack([[0, 100], pairs(rest[0].get("/Range"), _LAB_RANGE)]))
             case "/Indexed":

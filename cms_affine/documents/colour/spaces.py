@@ -11,10 +11,11 @@ from cms_affine.base.arrays import Floats, Function, lattice
 from cms_affine.documents.pdf.faults import UnconvertibleError
 from cms_affine.documents.pdf.functions import Formula, sampled_function
 from cms_affine.documents.pdf.objects import Node, spelling, unit_ranges
-from cms_affine.documents.routes import HAIR, Origin, Use
 from cms_affine.documents.work import Work
 from cms_affine.icc.header import CHANNELS
 from cms_affine.mapping.greys import black_ink
+from cms_affine.routing.route import Tag, Use
+from cms_affine.routing.values import HAIR
 
 PLATES = ("Cyan", "Magenta", "Yellow", "Black")
 _TABLE_SIZE = 20_000  # samples of a spot colour's stand-in
@@ -61,20 +62,20 @@ class Space(ABC):
 
 @dataclass(frozen=True, eq=False)
 class Process(Space):
-    """A device, calibrated or ICC space. `to_origin` is there if its components are not the origin's numbers."""
+    """A device, calibrated or ICC space. `to_tagged` is there if its components are not the tag's numbers."""
 
-    origin: Origin
-    to_origin: Function | None = None
+    tag: Tag
+    to_tagged: Function | None = None
     #: Whether this is DeviceCMYK, whose zeros leave a plate alone under the nonzero overprint mode.
     is_device_cmyk: bool = False
 
     @classmethod
-    def of(cls, work: Work, origin: Origin, *, is_device: bool = False) -> "Process":
-        channels = CHANNELS[origin.space]
-        return cls(work, unit_ranges(channels), origin, is_device_cmyk=is_device and channels == 4)
+    def of(cls, work: Work, tag: Tag, *, is_device: bool = False) -> "Process":
+        channels = CHANNELS[tag.space]
+        return cls(work, unit_ranges(channels), tag, is_device_cmyk=is_device and channels == 4)
 
     @classmethod
-    def black_plate(cls, work: Work, press: Origin) -> "Process":
+    def black_plate(cls, work: Work, press: Tag) -> "Process":
         """DeviceGray in a document that was made for a press."""
         return cls(work, unit_ranges(1), press, black_ink)
 
@@ -88,9 +89,7 @@ class Process(Space):
 
     def convert(self, values: Floats, use: Use, *, painted: bool = True) -> Floats:
         values = self.clipped(values)
-        return self.work.convert(
-            self.origin, self.to_origin(values) if self.to_origin else values, use, painted=painted
-        )
+        return self.work.convert(self.tag, self.to_tagged(values) if self.to_tagged else values, use, painted=painted)
 
 
 @dataclass(frozen=True, eq=False)
@@ -134,7 +133,7 @@ class Colourants(Space):
     names: list[Node]
     stand_in: Space
     tint: Formula
-    press: Origin
+    press: Tag
     #: The spaces in DeviceN's attributes, by the keys of Colorants.
     separations: dict[str, Space] = field(default_factory=dict)
 
@@ -160,7 +159,7 @@ class Colourants(Space):
 
     @cached_property
     def _stays_on_its_plates(self) -> bool:
-        if self.work.routes.profile.space != "CMYK":
+        if self.work.destination.profile.space != "CMYK":
             return False
         used = self._to_plates.any(axis=0)
         inks = lattice(5, 4).reshape(-1, 4) * used
@@ -173,7 +172,7 @@ class Colourants(Space):
 
     @cached_property
     def keeps_values(self) -> bool:
-        mixed_off_press = bool(self._spots) and self.work.routes.profile.space != "CMYK"
+        mixed_off_press = bool(self._spots) and self.work.destination.profile.space != "CMYK"
         return mixed_off_press or not self._to_plates.any()
 
     def convert(self, values: Floats, use: Use, *, painted: bool = True) -> Floats:
@@ -189,13 +188,13 @@ class Colourants(Space):
         """The stand-in's table in the target's space, or None if the present one will do."""
         if not self._spots and self._to_plates.any():
             return (lattice(2, self.channels) @ self._to_plates).clip(0, 1)
-        if isinstance(self.stand_in, Process) and self.stand_in.origin.space == "Lab":
+        if isinstance(self.stand_in, Process) and self.stand_in.tag.space == "Lab":
             return None
         if self.channels > _MOST_COLOURANTS:
             raise UnconvertibleError(f"a colour space has more than {_MOST_COLOURANTS} inks; simplify the artwork")
         tints = lattice(min(int(_TABLE_SIZE ** (1 / self.channels)), 256), self.channels)
         before = self.tint(tints.reshape(-1, self.channels))
-        if self._words == ["All"] and self.work.routes.profile.space == "CMYK" and before.shape[1] == 4:
+        if self._words == ["All"] and self.work.destination.profile.space == "CMYK" and before.shape[1] == 4:
             return None
         after = self.stand_in.convert(before, Use.FLAT if self.channels == 1 else Use.GRADIENT, painted=False)
         is_device = isinstance(self.stand_in, Process) and self.stand_in.is_device_cmyk

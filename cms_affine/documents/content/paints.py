@@ -11,8 +11,8 @@ from cms_affine.documents.colour.spaces import Patterns, Process, Space, four_pl
 from cms_affine.documents.content.resources import Resources
 from cms_affine.documents.pdf.faults import damaged
 from cms_affine.documents.pdf.objects import Node, written
-from cms_affine.documents.routes import Use
 from cms_affine.documents.work import Work
+from cms_affine.routing.route import Use
 
 FILL, STROKE = 0, 1
 DEVICE_OPERATORS = {b"g": "GRAY", b"rg": "RGB", b"k": "CMYK"}

@@ -4,6 +4,7 @@ import re
 
 import pikepdf
 
+from cms_affine.base.errors import option
 from cms_affine.documents.colour.reading import Profiles
 from cms_affine.documents.pdf.objects import Node, listed, members
 from cms_affine.documents.work import Work
@@ -27,13 +28,13 @@ def stated_intent(holder: Node, profiles: Profiles, work: Work) -> IccFile | Non
             return profiles.of_stream(intent.DestOutputProfile)
     for intent in intents[:1]:
         name = str(intent.get("/OutputConditionIdentifier", "a press"))[:60]
-        if not (work.routes.given and work.routes.given.space == "CMYK"):
-            work.summary.note(f"its output intent names {name} but holds no profile; give that with --from")
+        if not (work.router.request.untagged_source and work.router.request.untagged_source.space == "CMYK"):
+            work.summary.note(f"its output intent names {name} but holds no profile; give that with {option('source')}")
     return None
 
 
 def set_intent(work: Work) -> None:
-    description = work.routes.profile.description
+    description = work.destination.profile.description
     intent = pikepdf.Dictionary(
         Type=pikepdf.Name.OutputIntent,
         S=pikepdf.Name.GTS_PDFX,  # the kind that prepress programs look for; by itself it claims nothing

@@ -10,7 +10,7 @@ from cms_affine.base.arrays import Floats, in_blocks
 from cms_affine.documents.colour.spaces import Indexed, Space
 from cms_affine.documents.gradients.mesh_reading import CORNER_ORDER, MOST_CELLS, NET_ORDER, Cells, read_cells
 from cms_affine.documents.pdf.objects import Node, array, entries, pairs
-from cms_affine.documents.routes import Use
+from cms_affine.routing.route import Use
 
 _TOLERANCE = 0.01
 _DEEPEST = 7

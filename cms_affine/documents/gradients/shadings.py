@@ -13,7 +13,7 @@ from cms_affine.documents.gradients import meshes
 from cms_affine.documents.pdf.faults import damaged
 from cms_affine.documents.pdf.functions import Formula, sampled_function, stitched_function
 from cms_affine.documents.pdf.objects import Node, array, entries, numbers, pairs, unit_ranges
-from cms_affine.documents.routes import Use
+from cms_affine.routing.route import Use
 
 #: How far a blend between two samples may stray from the link: a quarter of a point.
 _TOLERANCE = 0.0025

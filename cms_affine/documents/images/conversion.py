@@ -15,11 +15,11 @@ from cms_affine.documents.images.samples import Jpx, Samples, filter_of, read_sa
 from cms_affine.documents.pdf import streams
 from cms_affine.documents.pdf.faults import damaged
 from cms_affine.documents.pdf.objects import STORAGE, Node, entries, numbers, pairs
-from cms_affine.documents.routes import Use
 from cms_affine.documents.work import Work
 from cms_affine.images.ink import largest_ink
 from cms_affine.images.picture import Picture, Pixels, to_depth
 from cms_affine.images.pixels import Gauges, converted
+from cms_affine.routing.route import Use
 
 _LOSSY = {"/DCTDecode": "JPEG", "/JPXDecode": "JPEG 2000"}
 _SUB, _UP = 1, 2  # PNG's row filters
@@ -133,7 +133,7 @@ class _Conversion:
     def _as_pixels(self) -> Picture | None:
         """The samples as a picture file would hold them, if they are plain RGB or CMYK."""
         space, picture = self.space, self._samples.picture
-        is_plain = isinstance(space, Process) and space.origin.space in ("RGB", "CMYK") and not space.to_origin
+        is_plain = isinstance(space, Process) and space.tag.space in ("RGB", "CMYK") and not space.to_tagged
         if not is_plain or self._bits not in (8, 16) or self._matte is not None:
             return None
         if (self._decode == [1, 0]).all():
@@ -194,17 +194,17 @@ class _Conversion:
         return self.work.output.stream(dictionary, _deflated(picture))
 
     def _through_link(self, picture: Picture, space: Process) -> pikepdf.Stream:
-        routes, summary = self.work.routes, self.work.summary
-        if space.origin.space == "CMYK" == routes.profile.space:
+        end, summary = self.work.destination, self.work.summary
+        route, gauges = self.work.values.route(space.tag, Use.PICTURE, may_fit=True), Gauges()
+        if space.tag.space == "CMYK" == end.profile.space:
             ink = max(picture.bands(largest_ink))
             summary.read_original(ink)
-            if routes.keeps(space.origin, ink):
+            if ink <= route.untouched:
                 summary.read_result(ink)
                 return self._same_samples(space.result)
-        route, gauges = routes.for_picture(space.origin, picture), Gauges()
-        if route is None:
+        if not (route.link or route.fitting):
             return self._new_samples(self._by_values())
-        result = self._new_samples(converted(picture, route, "tiff", picture.depth, gauges))
+        result = self._new_samples(converted(picture, route, end, "tiff", picture.depth, gauges))
         if gauges.ink_after.largest is not None:
             summary.read_result(gauges.ink_after.largest)
         return result

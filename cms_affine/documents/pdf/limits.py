@@ -4,6 +4,7 @@ from collections.abc import Hashable, Iterator
 from contextlib import contextmanager
 
 from cms_affine.base.files import MEGABYTE
+from cms_affine.base.job import checkpoint
 from cms_affine.documents.pdf.faults import UnconvertibleError
 
 FILE = 4000 * MEGABYTE
@@ -15,6 +16,7 @@ NESTING = 50
 _REPEATS = 10_000
 #: Commands that set a colour, draw an object, or save or restore the state. A large file may have ten for each byte.
 _COMMANDS = 250_000
+_BETWEEN_CHECKS = 1000  # commands between two looks at whether the work is cancelled
 
 
 def too_large(limit: int) -> UnconvertibleError:
@@ -69,6 +71,8 @@ class Budget:
 
     def step(self, commands: int = 1) -> None:
         self._commands += commands
+        if self._commands % _BETWEEN_CHECKS < commands:
+            checkpoint()
         if self._commands > self._most_commands:
             raise UnconvertibleError(f"has more than {self._most_commands} commands; simplify or split the document")
 

@@ -13,7 +13,7 @@ from typing import BinaryIO
 import numpy as np
 from PIL import Image
 
-from cms_affine.base.errors import InputError, notices
+from cms_affine.base.errors import InputError, notices, option
 from cms_affine.icc.engine import pillow_mode
 from cms_affine.images.formats import jpeg_scans
 from cms_affine.images.metadata.bundle import Metadata, read_resources
@@ -166,9 +166,9 @@ def tiff_bands(path: Path, page: int, rows: int, mode: str) -> Callable[[int], P
 def check_jpeg(picture: Picture) -> None:
     metadata = picture.metadata
     if max(picture.width, picture.height) > _SEGMENT:
-        raise InputError(f"{picture.name}: JPEG holds at most {_SEGMENT} pixels a side; use --format tiff")
+        raise InputError(f"{picture.name}: JPEG holds at most {_SEGMENT} pixels a side; use {option('format', 'tiff')}")
     if max(len(metadata.xmp), len(metadata.exif.block(metadata.resolution))) > _SEGMENT:
-        raise InputError(f"{picture.name}: its EXIF or XMP is too large for JPEG; use --format tiff")
+        raise InputError(f"{picture.name}: its EXIF or XMP is too large for JPEG; use {option('format', 'tiff')}")
 
 
 def write_jpeg(file: BinaryIO, picture: Picture) -> None:

@@ -9,6 +9,7 @@ from typing import Any, BinaryIO
 import numpy as np
 from tifffile import TiffFile, TiffWriter
 
+from cms_affine.base.job import by_page
 from cms_affine.icc.header import CHANNELS
 from cms_affine.images.metadata import exif
 from cms_affine.images.picture import DEPTHS, Picture, Pixels
@@ -55,7 +56,7 @@ def write(file: BinaryIO, pictures: Sequence[Picture]) -> None:
     size = sum(np.prod(shape) * DEPTHS[page.depth].itemsize for shape, page in zip(shapes, pictures, strict=True))
     big = bool(size > _CLASSIC_LIMIT)
     with TiffWriter(file, bigtiff=big, byteorder="<") as writer:
-        for picture, shape in zip(pictures, shapes, strict=True):
+        for picture, shape in zip(by_page(pictures), shapes, strict=True):
             writer.write(
                 picture.bands(_deflated) if picture.compressed else picture.bands(_plain),
                 shape=shape if shape[-1] > 1 else shape[:-1],

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cms_affine.base.arrays import Floats
+from cms_affine.base.job import checkpoint
 from cms_affine.mapping.relaxation.gamut import Gamut, step_towards
 from cms_affine.mapping.relaxation.losses import ColourLoss, CrushLoss, GradientLoss, Loss, Scene, Weights
 from cms_affine.mapping.relaxation.nodes import Nodes, Planes
@@ -86,6 +87,7 @@ class Descent:
     def run(self, steps: int) -> None:
         before = self.colours
         for step in range(steps):
+            checkpoint()
             ahead = self.colours + min(step / (step + 3), _MOST_MOMENTUM) * (self.colours - before)
             slope = np.zeros_like(ahead)
             for loss in self._losses:

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from cms_affine.base.arrays import Floats, blurred, join, lattice, smoothstep, split
-from cms_affine.base.progress import track
+from cms_affine.base.job import track
 from cms_affine.colorimetry import lab_to_lch, to_uniform, uniform_lch
 from cms_affine.devices.device import Device
 from cms_affine.devices.solver import solve

@@ -2,29 +2,28 @@
 
 from dataclasses import dataclass
 from hashlib import sha256
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 from PIL import Image
 
 from cms_affine.base.cache import Recent
-from cms_affine.base.choices import GAMUTS
-from cms_affine.base.errors import InputError, choose, collected, notices
+from cms_affine.base.errors import InputError, collected, notices
+from cms_affine.base.job import Listener, Signal, running
+from cms_affine.converting.transform import Transform, tagged
 from cms_affine.devices.device import Device
 from cms_affine.devices.loading import DeviceLike, built_in_devices, load_device
-from cms_affine.export.settings import grid_points
 from cms_affine.icc.engine import pillow_mode
-from cms_affine.icc.header import IccFile
-from cms_affine.images.job.planning import PagePlan, Planner, Settings
 from cms_affine.images.labels import ColourLabels, tiff_labels
 from cms_affine.images.metadata.bundle import Metadata
 from cms_affine.images.metadata.exif import Exif
 from cms_affine.images.picture import STRAIGHT, Picture, Pixels, band_rows, check_size, stack
-from cms_affine.images.pixels import Gauges, converted
-from cms_affine.images.transform import Transform, tagged
+from cms_affine.images.pixels import Gauges, converted, route_for
 from cms_affine.mapping.options import Options
-from cms_affine.mapping.pipeline import Pipeline
+from cms_affine.routing.conventions import PICTURES
+from cms_affine.routing.request import checked_request
+from cms_affine.routing.route import Destination, Route
+from cms_affine.routing.router import Router
 
 _NAME = "the image"
 _SPACES = {
@@ -39,9 +38,8 @@ _SPACES = {
 class _Conversion:
     """What serves every image with one profile. There is no `transform` if the table is fitted to each."""
 
-    settings: Settings
-    plan: PagePlan
-    profile: IccFile
+    route: Route
+    destination: Destination
     transform: Transform | None
     remarks: list[str]
 
@@ -122,33 +120,19 @@ def _conversion(
     picture: Picture, source: Device | None, target: Device, gamut: str | None, grid: int | None, options: Options
 ) -> _Conversion:
     with collected() as remarks:
-        target = Pipeline.between(source or "sRGB", target, options).target
-        source = source and load_device(source, rim=options.rim)
-        settings = Settings(target, source, None, gamut, "8", False, grid, options)
-        planner = Planner(settings)
-        [plan] = planner.pages(Path(_NAME), [picture], "tiff")
-    transform = Transform(plan.link, planner.profile.data) if plan.link else None
-    return _Conversion(settings, plan, planner.profile, transform, remarks)
-
-
-def _in_keywords(message: str) -> str:
-    """The planner words its advice for the command line."""
-    return (
-        message.replace(", and give no --link", "")
-        .replace("--keep black", 'keep="black"')
-        .replace("--from", "source=")
-        .replace("--gamut device", 'gamut="device"')
-    )
+        router = Router(checked_request(target, options, source=source, gamut=gamut, grid=grid), PICTURES)
+        route = route_for(picture, router)
+    transform = Transform(route.link, router.destination.profile.data) if route.link else None
+    return _Conversion(route, router.destination, transform, remarks)
 
 
 def _run(image: Image.Image, picture: Picture, conversion: _Conversion) -> Image.Image:
-    plan, profile = conversion.plan, conversion.profile
-    if conversion.transform and not plan.to_source.through and image.mode in ("RGB", "RGBA", "CMYK"):
+    route, profile = conversion.route, conversion.destination.profile
+    if conversion.transform and not route.to_source.through and image.mode in ("RGB", "RGBA", "CMYK"):
         return conversion.transform.apply(image)
-    route = conversion.settings.route(picture, plan, profile)
-    # Like JPEG, Pillow's CMYK has no place for alpha.
+    kind = "jpeg" if profile.space == "CMYK" else "png"  # like JPEG, Pillow's CMYK has no place for alpha
     with collected():
-        result = converted(picture, route, "jpeg" if profile.space == "CMYK" else "png", "8", Gauges())
+        result = converted(picture, route, conversion.destination, kind, "8", Gauges())
     pixels = stack(result.bands(lambda band: band), picture.height)
     mode = pillow_mode(profile.space) + "A" * len(result.extras)
     return Image.frombytes(mode, image.size, pixels.data)
@@ -161,6 +145,8 @@ def profile_to_profile(
     source: DeviceLike | None = None,
     gamut: str | None = None,
     grid: int | None = None,
+    progress: Listener | None = None,
+    cancel: Signal | None = None,
     **options: Any,
 ) -> Image.Image:
     """A new image in the values of `target`, with its profile. `options` are those of `Mapping`.
@@ -168,19 +154,13 @@ def profile_to_profile(
     The image's colours are those of `source`, else those it states, else sRGB's. Tables are built once.
     """
     chosen, picture = Options(**options), _picture(image)
-    gamut = gamut and choose("the gamut", gamut, GAMUTS)
-    grid_points(grid, 3)
-    if gamut == "image":
-        chosen.check_fittable()
     loaded = _load(target)
     start, end = None if source is None else _shared(_load(source), source), _shared(loaded, target)
     said = (_fingerprint(picture.icc or b""), picture.labels, picture.metadata.exif.says_adobe_rgb)
     meaning = (picture.space, picture.line_art, said)
     key = (meaning, start and start.key, end.key, gamut, grid, chosen)
-    try:
+    with running(progress, cancel):
         conversion = _CONVERSIONS.get(key, lambda: _conversion(picture, start, end, gamut, grid, chosen))
-    except InputError as error:
-        raise InputError(_in_keywords(str(error))) from None
-    for remark in conversion.remarks:
-        notices.warning(_in_keywords(remark))
-    return tagged(_run(image, picture, conversion), image, (loaded.profile or conversion.profile).data)
+        for remark in conversion.remarks:
+            notices.warning(remark)
+        return tagged(_run(image, picture, conversion), image, (loaded.profile or conversion.destination.profile).data)

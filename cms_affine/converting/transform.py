@@ -7,14 +7,17 @@ from typing import Any, overload
 import numpy as np
 from PIL import Image, ImageCms
 
-from cms_affine.base.errors import InputError, collected, notices
+from cms_affine.base.errors import InputError, notices
+from cms_affine.base.job import Listener, Signal, running
 from cms_affine.devices.loading import DeviceLike
 from cms_affine.icc import engine
 from cms_affine.icc.header import CHANNELS, DEVICE_SPACES, IccFile
-from cms_affine.images.job import links
-from cms_affine.images.picture import Pixels, band_rows, full_scale
+from cms_affine.images.colours import on_white
+from cms_affine.images.picture import Pixels, band_rows, to_depth
 from cms_affine.mapping.options import Options
-from cms_affine.mapping.pipeline import Pipeline
+from cms_affine.routing.conventions import PICTURES
+from cms_affine.routing.request import checked_request
+from cms_affine.routing.router import Router
 
 _STALE = ("gamma", "chromaticity", "srgb", "nclx_profile", "transparency")
 #: For each space: the modes of image that it takes, the lengths of an array's last axis, and what that holds.
@@ -49,10 +52,10 @@ def _check_array(pixels: object, space: str) -> None:
             notices.warning(f"the array's floats run from {least:g} to {most:g}, and are clipped to 0 to 1")
 
 
-def _on_white(colours: Pixels, alpha: Pixels) -> Pixels:
-    full = full_scale(colours)
-    blended = full - (full - colours.astype(float)) * (alpha / full)
-    return np.asarray(blended if colours.dtype.kind == "f" else blended.round(), colours.dtype)
+def _flattened(colours: Pixels, alpha: Pixels) -> Pixels:
+    """RGB or grey on white, in its own type."""
+    blended = on_white(colours, alpha, "RGB")
+    return blended if colours.dtype.kind == "f" else to_depth(blended, str(8 * colours.itemsize))
 
 
 @dataclass(frozen=True)
@@ -117,7 +120,7 @@ class Transform(Image.ImagePointHandler):
             if keeps_alpha:
                 result[start : start + _BLOCK, given:] = alpha
             elif has_alpha:
-                colours = _on_white(colours, alpha)
+                colours = _flattened(colours, alpha)
             result[start : start + _BLOCK, :given] = self._colours(colours)
         return result.reshape(*pixels.shape[:-1], result.shape[-1])
 
@@ -129,9 +132,10 @@ class Transform(Image.ImagePointHandler):
         if image.has_transparency_data:
             image = image.convert("RGBA")
             if self.output_mode == "CMYK":
-                image = Image.alpha_composite(Image.new("RGBA", image.size, "white"), image)
-            else:
-                alpha = image.getchannel("A")
+                pixels = np.asarray(image)[..., (0, 3) if self.input_mode == "L" else slice(None)]
+                printed = Image.frombytes("CMYK", image.size, self._apply_to_array(pixels).data)
+                return tagged(printed, original, self._target_profile)
+            alpha = image.getchannel("A")
         result = self._transform.apply(image if image.mode == self.input_mode else image.convert(self.input_mode))
         if alpha is not None:
             result.putalpha(alpha)
@@ -152,10 +156,18 @@ class Transform(Image.ImagePointHandler):
         return self.apply(im)
 
 
-def build_transform(source: DeviceLike, target: DeviceLike, *, grid: int | None = None, **options: Any) -> Transform:
+def build_transform(
+    source: DeviceLike,
+    target: DeviceLike,
+    *,
+    grid: int | None = None,
+    progress: Listener | None = None,
+    cancel: Signal | None = None,
+    **options: Any,
+) -> Transform:
     """A transform of 8-bit Pillow images and of arrays, from `source` to `target`. `options` are those of `Mapping`."""
-    chosen = Options(**options)
-    pipeline = Pipeline.between(source, target, chosen)
-    with collected():  # the pipeline has given its notices
-        link = links.whole(pipeline.source, pipeline.target, grid, chosen)
-    return Transform(link, links.plain(pipeline.target).data)
+    with running(progress, cancel):
+        request = checked_request(target, Options(**options), source=source, grid=grid)
+        router = Router(request, PICTURES)
+        assert request.source is not None
+        return Transform(router.link_from(request.source, request), router.destination.profile.data)

@@ -1,7 +1,12 @@
-"""The links and profiles that pictures are converted with, from the cache where that can serve."""
+"""The links and profiles that routes are made of, from the cache where that can serve."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
 
 from cms_affine.base.arrays import Floats
 from cms_affine.base.cache import cached
+from cms_affine.base.errors import collected
 from cms_affine.devices.device import Device
 from cms_affine.export.link import build_link, open_link, sampled_link
 from cms_affine.export.output import own_profile
@@ -11,16 +16,29 @@ from cms_affine.mapping.options import Options
 from cms_affine.mapping.pipeline import Pipeline
 
 
-def whole(source: Device, target: Device, grid: int | None, options: Options) -> IccFile:
-    """The link from the source's whole gamut."""
-    pipeline = Pipeline.between(source, target, options)
+def pipeline(source: Device, target: Device, options: Options) -> Pipeline:
+    with collected():  # the request has said which options are ignored
+        return Pipeline.between(source, target, options)
+
+
+def mapped(source: Device, target: Device, grid: int | None, options: Options) -> IccFile:
+    """Our mapping of the source's whole gamut."""
+    mapping = pipeline(source, target, options)
     key = ("link", source.key, target.key, options, grid)
-    return parse(cached(key, lambda: build_link(pipeline, grid).data), pipeline.title)
+    return parse(cached(key, lambda: build_link(mapping, grid).data), mapping.title)
 
 
-def fitted(source: Device, target: Device, values: Floats, grid: int | None, options: Options) -> IccFile:
-    """The link for one picture, of which `values` is a sample."""
-    return open_link(Pipeline.between(source, target, options).fitted([values]), grid)
+@dataclass(frozen=True, eq=False)
+class Fitting:
+    """Our mapping, yet to be fitted to a picture."""
+
+    source: Device
+    target: Device
+    grid: int | None
+    options: Options
+
+    def link_for(self, sample: Floats) -> IccFile:
+        return open_link(pipeline(self.source, self.target, self.options).fitted([sample]), self.grid)
 
 
 def standard(source: Device, target: Device, intent: str, grid: int | None) -> IccFile:

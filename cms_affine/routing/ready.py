@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from cms_affine.base.errors import InputError, notices
+from cms_affine.base.errors import InputError, notices, option
 from cms_affine.base.files import PathLike
 from cms_affine.devices.device import Device
 from cms_affine.devices.loading import DeviceLike, built_in_device, load_device, load_target
@@ -15,7 +15,7 @@ def read_link(path: PathLike) -> IccFile:
     link = header.read(path)
     if link.kind != "link" or not {link.space, link.pcs} <= set(header.DEVICE_SPACES):
         what = f"a link from {link.space} to {link.pcs}" if link.kind == "link" else link.what
-        raise InputError(f"{path}: this is {what}; --link takes a device link between RGB, CMYK and grey")
+        raise InputError(f"{path}: this is {what}; {option('link')} takes a device link between RGB, CMYK and grey")
     return link
 
 
@@ -56,7 +56,7 @@ def link_target(link: IccFile, given: DeviceLike | None, rim: str | None) -> Dev
         given = record.target.find(Path(link.name).parent)
     if given is None:
         cause = f"its target, {record.target.spelling}, is not beside it" if record else "it does not record its target"
-        raise InputError(f"{link.name}: {cause}; give that with --to")
+        raise InputError(f"{link.name}: {cause}; give that with {option('target')}")
     rim = rim or (record.options.rim if record else None)
     target = _check_space(link, load_target(given, link.pcs, rim), link.pcs, "gives")
     if record and record.target.name != target.name and not record.target.matches(target):

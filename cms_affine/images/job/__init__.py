@@ -1,1 +1,0 @@
-"""The job: which files, which source and which link, and where the results go."""
