@@ -1,12 +1,15 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test test-lowest lint profiles
+.PHONY: demo test test-all test-lowest lint profiles
 
 demo: .venv/.product
 	$(BIN)/python tools/demo.py demo
 
 test: .venv/.development
+	$(BIN)/python -m pytest -q -n 2 --dist loadfile -m "not slow"
+
+test-all: .venv/.development
 	$(BIN)/python -m pytest -q -n 2 --dist loadfile
 
 # Tests that between them use every dependency, each at its lowest allowed version.

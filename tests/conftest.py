@@ -1,10 +1,12 @@
 import os
+from functools import cache
 from types import SimpleNamespace
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 import numpy as np
 import pytest
+import samples
 import shortcuts
 from hypothesis import settings
 
@@ -82,6 +84,17 @@ def press(tmp_path_factory):
     assemble("prtr", "CMYK", "Lab", Label("Test press"), content).save(folder / "forward.icc")
     output_profile(Mapping(folder / "forward.icc", folder / "forward.icc"), grid=17).save(folder / "press.icc")
     return folder / "press.icc"
+
+
+@pytest.fixture(scope="session")
+def profile(tmp_path_factory):
+    """Gives the path of a profile in `samples`, by its name. Each is made once."""
+
+    @cache
+    def find(name):
+        return samples.MADE[name](tmp_path_factory.mktemp(name)) if name in samples.MADE else samples.debian(name)
+
+    return find
 
 
 @pytest.fixture(scope="session")

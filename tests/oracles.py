@@ -2,18 +2,14 @@
 
 import ctypes
 import ctypes.util
-import json
 import os
 import shutil
 import subprocess
-import sys
-from pathlib import Path
 
 import imagecodecs
 import numpy as np
 import pytest
 
-SHARED = Path(__file__).parents[2] / "shared"
 _LAB4 = bytes(imagecodecs.cms_profile("lab4"))
 LAB = _LAB4[:8] + b"\2" + _LAB4[9:]  # as version 2 it forces no black point compensation
 SRGB = bytes(imagecodecs.cms_profile("srgb"))
@@ -28,10 +24,6 @@ def lacking(reason):
 
 def program(name):
     return shutil.which(name) or lacking(f"{name} is not installed")
-
-
-def sample(path):
-    return SHARED / path if (SHARED / path).exists() else lacking(f"the real sample {path} is not beside the checkout")
 
 
 def run(*command, **options):
@@ -107,9 +99,3 @@ def distance(first, second):
 
 def random(count, channels=3, seed=1):
     return np.random.default_rng(seed).random((count, channels))
-
-
-def judge(target, *candidates, tool="judge", source=None):
-    """An outside tool's scores from `source` or sRGB to `target`, by each candidate's file name."""
-    source = source or sample("peers/sRGB.icc")
-    return json.loads(run(sys.executable, "-B", sample(f"tools/{tool}.py"), source, target, *candidates, "--json"))

@@ -1,15 +1,16 @@
-"""Smaller samples and tables, for tests whose assertions do not depend on their size, and tables that tests share."""
+"""The one place where tests reach into the product to save time.
+
+Each patch shrinks or shares work for which no public argument exists. Use them only where the assertions do not
+depend on that size, and prefer `grid=` where it serves.
+"""
 
 from contextlib import contextmanager
 from dataclasses import replace
 
 import pytest
 
-from cms_affine.base.cache import cached
-from cms_affine.comparing import colours, comparison, inks, pictures, tabulated
+from cms_affine.comparing import comparison, inks, pictures, tabulated
 from cms_affine.export import colorimetric, grid_fit, output, source_encoding
-from cms_affine.icc.header import parse
-from cms_affine.routing import links
 from cms_affine.verifying import verification
 
 _COLORIMETRY = {}
@@ -36,14 +37,11 @@ def short_way_back(patch):
 
 
 def rough_profiles(patch):
-    """Output profiles are fitted to few colours, and they and the plain ones that tag pictures get small tables."""
+    """Output profiles are fitted to few colours, and get small tables for the way back."""
     points = tuple(part[::15] for part in grid_fit.training_points())
     for module in (grid_fit, source_encoding):
         patch.setattr(module, "training_points", lambda: points)
     short_way_back(patch)
-    patch.setattr(links, "own_profile", lambda device: parse(output.plain_profile(device, 13).data, device.name))
-    # No other test may find these in the cache.
-    patch.setattr(links, "cached", lambda key, make: cached(("rough", key), make))
 
 
 def few_samples(patch):
@@ -54,7 +52,6 @@ def few_samples(patch):
         return [replace(sample, pixels=sample.pixels[::8, ::8]) for sample in pictures.photographs(source)]
 
     patch.setattr(comparison, "photographs", thumbnails)
-    patch.setattr(comparison, "scattered", lambda channels: colours.scattered(channels)[:2000])
     patch.setattr(inks, "_spread", lambda count, *rest, **named: spread(count // 20, *rest, **named))
     patch.setattr(tabulated, "_POINTS", {3: 21, 4: 9})
     patch.setattr(verification, "spread_values", lambda channels, count=5000: sample(channels, count))

@@ -8,8 +8,9 @@ import numpy as np
 import pytest
 import tifffile
 from browser import check_sound
-from oracles import run, sample
+from oracles import run
 from places import ROOT
+from samples import debian
 
 from cms_affine import assess, convert, write_chart
 from cms_affine.charts import patches
@@ -119,8 +120,9 @@ def test_an_incomplete_series_is_refused(refused, tmp_path):
     assert "N-O_16_07 is missing" in refused("assess", path, "-o", "v.html")
 
 
+@pytest.mark.slow
 def test_the_loop_on_a_real_press(tmp_path):
-    found = LOOP["simulate"](sample("samples/profiles/SWOP2006_Coated3v2.icc"), tmp_path)
+    found = LOOP["simulate"](debian("ISOcoated"), tmp_path)
     assert found["perceptual"].median_regularity < 35
     assert found["linearised"].median_regularity >= 75
     assert found["linearised"].grey_regularity >= 90

@@ -14,6 +14,7 @@ from cms_affine.base.errors import InputError
 from cms_affine.measurements import cxf
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("cmyk", [False, True])
 @pytest.mark.usefixtures("rough_profiles")
 def test_the_guide(command, press, cmyk):

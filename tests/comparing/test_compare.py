@@ -10,10 +10,12 @@ import numpy as np
 import pytest
 import shortcuts
 from browser import check_sound, evaluate
+from judging import INTENTS, Judged
 from matplotlib.figure import Figure
-from oracles import judge, lcms, random, sample
+from oracles import lcms, random, run
 from PIL import Image
 from places import ROOT
+from samples import debian, photographs
 
 from cms_affine import Mapping, compare, device_link, output_profile
 from cms_affine.comparing import colours, gradients, inks, pictures
@@ -60,7 +62,8 @@ def test_a_hard_clip_loses_the_share_that_it_clips():
     assert found["crushed_percent"] == pytest.approx(100 * (0.97 - 0.624) / 0.94, abs=2)
     assert found["evenness_p5"] < 25
     assert found["merged_percent"] > found["merged_percent_5_steps"] > 0
-    assert found["mean_delta_e"] == pytest.approx(0.08 * np.linalg.norm(straight(np.eye(3))[0]), rel=0.04)
+    cut_off = np.maximum(colours.scattered()[:, 0] - 0.6, 0).mean()
+    assert found["mean_delta_e"] == pytest.approx(cut_off * np.linalg.norm(straight(np.eye(3))[0]))
 
 
 def test_an_offset_shows_as_cast_black_and_change():
@@ -152,27 +155,19 @@ def test_no_note_on_a_measure_leans_on_another():
         assert not re.search(r"\b(the same|those|these|such)\b", measure.meaning, re.IGNORECASE), measure.label
 
 
-def test_the_outside_judges_agree(tmp_path):
-    source, target, other = (sample(f"peers/{name}.icc") for name in ("sRGB", "FOGRA39", "collink-perceptual"))
-    device_link(Mapping(source, target)).save(tmp_path / "affine")
-    (tmp_path / "photos").mkdir()
-    for path in sorted(sample("samples/photos").iterdir())[2::9]:
-        (tmp_path / "photos" / path.name).symlink_to(path)
-    ours = compare(source, target, image=tmp_path / "photos", against=other, preset="affine").methods
-    rivals = [tmp_path / "affine", "perceptual", "relative-bpc", other]
-    # The uniform spaces differ, and so do the samples; hence a share, not a digit.
-    keys = {"icid": "image_difference", "crease": "crease", "swapped": "swapped_percent"}
-    keys |= {"scales": "scale_evenness", "shadow": "shadow_kept_percent"}
-    for name, scores in judge(target, *rivals, "--images", tmp_path / "photos", tool="eye").items():
-        for theirs, key in keys.items():
-            assert ours[name][key] == pytest.approx(scores[theirs], rel=0.25), (name, key)
-    keys = {"hue95": "hue_shift_p95", "crushed": "crushed_percent", "dE": "mean_delta_e", "even": "evenness"}
-    keys |= {"even5": "evenness_p5", "merged": "merged_percent", "g": "regularity", "rough": "roughness"}
-    keys |= {"ipt95": "ipt_hue_shift_p95", "blue": "blue_shift", "grey": "grey_cast", "black": "black_lightness"}
-    keys |= {"fill": "gamut_used_percent", "ink": "max_ink_percent", "white": "white_ink_percent"}
-    for name, scores in judge(target, *rivals).items():
-        for theirs, key in keys.items():
-            assert ours[name][key] == pytest.approx(scores[theirs], abs=0.1, rel=0.01), (name, key)
+@pytest.mark.slow
+def test_the_figures_are_those_of_the_systems_littlecms():
+    source, target, other, photos = debian("sRGB"), debian("ISOcoated"), Path("argyll.icc"), photographs()[4:6]
+    run("collink", "-ql", "-s", "-ip", source, target, other)
+    ours = compare(source, target, image=photos, against=other, preset="affine").methods
+    methods = {"affine": device_link(Mapping(source, target)), other.name: other} | {name: name for name in INTENTS}
+    for name, method in methods.items():
+        judged = Judged(method, source, target)
+        for key, figure in judged.figures().items():
+            assert ours[name][key] == pytest.approx(figure, abs=0.1, rel=0.01), (name, key)
+        # For these two, `compare` reads a table of the method, and draws its own sample.
+        assert ours[name]["image_difference"] == pytest.approx(judged.image_difference(photos), rel=0.05), name
+        assert ours[name]["gamut_used_percent"] == pytest.approx(judged.gamut_used(), abs=1.5), name
 
 
 @pytest.mark.usefixtures("rough_profiles", "few_samples")
@@ -198,6 +193,7 @@ def test_a_system_has_no_perceptual_intent(command, tmp_path):
     assert "colorimetric clipping" in found["notes"][0]
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("few_samples")
 def test_every_advised_command_runs(command, press):
     Path("my shoot").mkdir()
@@ -220,6 +216,7 @@ def test_every_advised_command_runs(command, press):
     assert Path("print/b.tif").exists()
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("few_samples")
 def test_the_demo_follows_its_own_advice(command):
     demo = runpy.run_path(str(ROOT / "tools/demo.py"))
@@ -293,6 +290,7 @@ def test_the_report_stands_alone(result):
     check_sound(result[1])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("width", [375, 900])
 def test_a_narrow_screen_shows_every_figure_with_its_method(result, width):
     overflows, cells = evaluate(
@@ -309,6 +307,7 @@ def test_a_narrow_screen_shows_every_figure_with_its_method(result, width):
     assert cells == [[name, f"{row['image_difference']:.1f}"] for name, row in result[0].methods.items()]
 
 
+@pytest.mark.slow
 def test_the_reports_controls_work_and_names_stay_text(result):
     title, planes, pairs, clip, folded = evaluate(
         result[1],

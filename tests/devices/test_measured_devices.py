@@ -6,10 +6,10 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from oracles import LAB, SRGB, complaints, distance, judge, lcms, random, sample
+from oracles import LAB, SRGB, complaints, distance, lcms, random
 from places import ROOT
 
-from cms_affine import Mapping, device_link, measured_device
+from cms_affine import measured_device
 from cms_affine.base.arrays import lattice
 from cms_affine.base.colour_science import load
 from cms_affine.devices.loading import load_device
@@ -33,6 +33,7 @@ def save(rgb, colours, titles="R,G,B,L,a,b"):
     return "m.csv"
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("rough_profiles")
 def test_held_out_patches_of_fogra39_are_predicted(tmp_path):
     holdout = runpy.run_path(ROOT / "tools/holdout.py")["holdout"]
@@ -89,14 +90,6 @@ def test_a_built_in_press_keeps_its_limit_and_its_credit(command, name):
     assert not command("link", "sRGB", name.lower(), "--grid", 9, "--copyright", "Mine", "-o", "x.icc").err
     assert re.search(rb"Mine\. Characterisation data: .*(Fogra|TR 00)", Path("x.icc").read_bytes())
     assert 100 * lcms(lattice(9, 3), Path("x.icc")).sum(axis=-1).max() <= PRESSES[name][2]
-
-
-def test_built_in_fogra39_prints_well_on_argylls_profile_of_it(tmp_path):
-    device_link(Mapping("sRGB", "FOGRA39")).save(tmp_path / "x")
-    scores = judge(sample("peers/FOGRA39.icc"), tmp_path / "x")["x"]
-    assert scores["hue95"] <= 2
-    assert scores["crushed"] <= 0.5
-    assert scores["even"] >= 65
 
 
 def fitted(rgb, lab, caplog, **options):

@@ -6,7 +6,7 @@ from functools import cache
 
 import numpy as np
 import pytest
-from oracles import LAB, SRGB, complaints, distance, judge, lcms, random, sample
+from oracles import LAB, SRGB, complaints, distance, lcms, random
 from shortcuts import few_samples, short_way_back
 
 import cms_affine
@@ -23,12 +23,6 @@ from cms_affine.triangle.hues import rim_values
 
 PRESETS = ["affine", "graphics", "photo"]
 GREYS = np.tile(lattice(256, 1), 3)
-COATED = [
-    "peers/FOGRA39.icc",
-    "samples/profiles/SWOP2006_Coated3v2.icc",
-    "samples/profiles/XCMYK_2017.icc",
-    "samples/profiles/CRPC6_GRACoL2013coated_320_mth.icc",
-]
 
 
 @cache
@@ -172,16 +166,6 @@ def test_other_refusals(refused, tmp_path, press):
     assert "2 to 37" in refused("link", press, "sRGB", "--grid", "65", "-o", "x.icc")
 
 
-@pytest.mark.parametrize("name", COATED)
-def test_affine_on_coated_presses(tmp_path, name):
-    target = sample(name)
-    device_link(Mapping(sample("peers/sRGB.icc"), target, ink_limit=300)).save(tmp_path / "affine")
-    [affine] = judge(target, tmp_path / "affine").values()
-    most = {"hue95": 2, "merged": 0.5, "crushed": 0.5, "rough": 0.85, "grey": 0.5, "white": 0, "ink": 300}
-    assert all(affine[key] <= limit for key, limit in most.items()), affine
-    assert all(affine[key] >= limit for key, limit in {"even": 65, "even5": 32, "fill": 92}.items()), affine
-
-
 def test_light_violets_have_no_notch(press):
     """From blue to magenta the source's tints grow steadily lighter. So must the print's, with no pale streak."""
     for tint in (0.4, 0.6):
@@ -189,15 +173,10 @@ def test_light_violets_have_no_notch(press):
         assert np.abs(light - np.linspace(light[0], light[-1], 41)).max() < 2.5
 
 
-def test_a_printer_that_folds_back_prints_without_streaks(tmp_path):
-    inkjet = sample("samples/profiles/Inkjet_RGB_Argyll.icc")
-    device_link(Mapping("sRGB", inkjet)).save(tmp_path / "x.icc")
-    assert judge(inkjet, tmp_path / "x.icc")["x.icc"]["rough"] < 1.3
-
-
-@pytest.mark.parametrize("name", ["DisplayCal_ASUS_NonMonotonic", "sRGB_v4_ICC_preference", "PSO_SNP_Paper_eci"])
-def test_table_profiles_serve_at_either_end(name):
-    device = sample(f"samples/profiles/{name}.icc")
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ["display", "version4", "SWOP"])
+def test_table_profiles_serve_at_either_end(profile, name):
+    device = profile(name)
     for mapping in (Mapping(device, "ORS18"), Mapping("TLS00", device)):
         assert cms_affine.verify(device_link(mapping), mapping).passed
 

@@ -79,6 +79,7 @@ def desk(press, tmp_path_factory):
     return folder
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("recipe", RECIPES, ids=lambda recipe: recipe.split()[0])
 def test_a_recipe_gives_our_pixels(desk, recipe):
     for name in re.findall(r"^(?!printf)\w+", recipe, re.M):
@@ -93,6 +94,7 @@ def test_a_recipe_gives_our_pixels(desk, recipe):
         assert np.percentile(error, 99) <= 3, name
 
 
+@pytest.mark.slow
 def test_ghostscript_keeps_a_pdfs_own_inks(desk, tmp_path):
     program("gs")
     inks = np.round(255 * random(8 * 8, 4)).astype(np.uint8).reshape(8, 8, 4)
@@ -105,7 +107,7 @@ def test_ghostscript_keeps_a_pdfs_own_inks(desk, tmp_path):
         assert (tifffile.imread(tmp_path / name) == inks).all(), name
 
 
-def test_install(desk, command, refused, monkeypatch, tmp_path):
+def test_install(command, refused, monkeypatch, tmp_path):
     monkeypatch.setattr("cms_affine.icc.installing.profile_folder", lambda: tmp_path / "icc")
     for grid in (2, 3):
         Path(str(grid)).mkdir()
@@ -115,7 +117,8 @@ def test_install(desk, command, refused, monkeypatch, tmp_path):
     assert "--force" in refused("install", "3/x.icc")
     command("install", "3/x.icc", "--force")
     assert Path("icc/x.icc").read_bytes() == Path("3/x.icc").read_bytes()
-    assert "not an ICC profile" in refused("install", desk / "photo.png")
+    Image.fromarray(PIXELS).save("photo.png", icc_profile=SRGB)
+    assert "not an ICC profile" in refused("install", "photo.png")
 
 
 def test_the_profile_folders(monkeypatch):

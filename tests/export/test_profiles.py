@@ -119,6 +119,7 @@ def test_cielab_accuracy(version):
     assert errors[-256:].max() <= 0.25
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("preset", "mean", "worst"), [("affine", 0.2, 3.5), ("photo", 0.1, 2)])
 def test_cielab_accuracy_on_a_press(preset, mean, worst):
     (mapping, profile), values = for_press(preset), np.vstack([random(20_000), lattice(9, 3).reshape(-1, 3)])
@@ -163,6 +164,7 @@ def in_littlecms(values, profile):
     return 255 * np.clip(lcms(values, profile, rgb_space("sRGB"), intent=0), 0, 1)
 
 
+@pytest.mark.slow
 @versions
 @pytest.mark.parametrize("cmyk", [False, True])
 def test_chromium_shows_what_littlecms_shows(version, cmyk, tmp_path):
@@ -172,6 +174,7 @@ def test_chromium_shows_what_littlecms_shows(version, cmyk, tmp_path):
     assert levels[3, 15].tolist() == [255, 255, 255]
 
 
+@pytest.mark.slow
 def test_chromium_shows_a_press_without_its_black_plate(tmp_path):
     """Its JPEG decoder multiplies K into the other inks before any profile is applied, ours or not."""
     profile = for_press("photo")[1]

@@ -1,5 +1,6 @@
 """Images of every kind, made by other libraries, through ``apply``."""
 
+import shutil
 import struct
 import zlib
 from pathlib import Path
@@ -8,8 +9,9 @@ import imagecodecs
 import numpy as np
 import pytest
 import tifffile
-from oracles import LAB, SRGB, distance, lcms, random, sample
+from oracles import LAB, SRGB, distance, lcms, random, run
 from PIL import Image
+from samples import debian, scikit_images
 
 from cms_affine import Mapping, convert_images, device_link
 from cms_affine.colorimetry import D50, rgb_matrix
@@ -293,6 +295,19 @@ def test_damaged_files_never_raise(tmp_path, suffix):
         assert result.output or "\n" not in result.error
 
 
-def test_the_real_samples(tmp_path):
-    results = convert_images(sample("samples/images"), tmp_path, "ORS18", grid=9)
+def test_other_peoples_files():
+    """Grey, alpha, several pages and embedded profiles; and ImageMagick's CMYK, which needs its profile."""
+    Path("in").mkdir()
+    for name in ("chelsea.png", "horse.png", "logo.png", "multipage.tif", "page.png", "rocket.jpg"):
+        shutil.copy(scikit_images() / name, "in")
+    small = ("convert", "in/rocket.jpg", "-resize", "10%")
+    run(*small, "-profile", debian("SWOP"), "in/cmyk_tagged.jpg")
+    run(*small, "-strip", "-colorspace", "CMYK", "in/cmyk_untagged.jpg")
+    run(*small, "-strip", "-colorspace", "CMYK", "-depth", 16, "in/cmyk16.tif")
+    run(*small, "-strip", "-colorspace", "Lab", "in/lab.tif")
+    run(*small, "-depth", 16, "-interlace", "plane", "in/planar16.tif")
+    run(*small, "PNG8:in/palette.png")
+    run(*small, "in/lossy.webp")
+    results = convert_images("in", "out", "ORS18", grid=9)
+    assert len(results) == 13
     assert sorted(result.input.name for result in results if result.error) == ["cmyk16.tif", "cmyk_untagged.jpg"]

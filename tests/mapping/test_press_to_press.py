@@ -7,7 +7,7 @@ from itertools import combinations, product
 import colour
 import numpy as np
 import pytest
-from oracles import LAB, lcms, random, sample
+from oracles import LAB, lcms, random
 from PIL import Image
 from scipy.optimize import lsq_linear
 
@@ -146,9 +146,11 @@ def test_a_found_limit_is_the_round_figure(most, at_black, meant):
     assert _meant_limit(most, at_black) == meant
 
 
-def test_vendors_limits_are_found():
-    meant = {"XCMYK_2017": 300, "SWOP2006_Coated3v2": 300, "CRPC1_newspaper_240_mth": 240, "PSO_SNP_Paper_eci": 260}
-    assert {name: load_device(sample(f"samples/profiles/{name}.icc")).ink_limit for name in meant} == meant
+@pytest.mark.parametrize(
+    ("name", "meant"), [("ISOcoated", 300), ("SWOP", 300), pytest.param("newsprint", 240, marks=pytest.mark.slow)]
+)
+def test_vendors_limits_are_found(profile, name, meant):
+    assert load_device(profile(name)).ink_limit == meant
 
 
 def test_a_build_reports_on_the_plates(command):

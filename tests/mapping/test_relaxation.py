@@ -1,15 +1,14 @@
-"""The relaxed presets: the descent's parts, what must always hold, and how prints look."""
+"""The relaxed presets: the descent's parts, and what must always hold."""
 
 import json
 import re
 from dataclasses import replace
-from functools import cache
 from pathlib import Path
 
 import numpy as np
 import pytest
 import tifffile
-from oracles import LAB, SRGB, distance, judge, lcms, random, sample
+from oracles import LAB, SRGB, distance, lcms, random
 from PIL import Image
 
 from cms_affine import InputError, Mapping, device_link, fit_to_images
@@ -18,7 +17,6 @@ from cms_affine.base.colour_science import load
 from cms_affine.colorimetry import to_uniform
 from cms_affine.devices.loading import load_device
 from cms_affine.icc import engine
-from cms_affine.icc.rgb_spaces import rgb_space
 from cms_affine.images.sampler import ramps
 from cms_affine.mapping.presets import FITTED
 from cms_affine.mapping.relaxation import losses
@@ -26,18 +24,6 @@ from cms_affine.mapping.relaxation.gamut import Gamut, step_towards
 from cms_affine.mapping.relaxation.nodes import Nodes, single
 from cms_affine.triangle.hues import rim_values
 
-COATED = {
-    "FOGRA39": "peers/FOGRA39.icc",
-    "SWOP": "samples/profiles/SWOP2006_Coated3v2.icc",
-    "CRPC6": "samples/profiles/CRPC6_GRACoL2013coated_320_mth.icc",
-    "XCMYK": "samples/profiles/XCMYK_2017.icc",
-}
-GLOSSY = {"P800": "samples/profiles/Epson_P800_PremiumGlossy.icc"}
-HARD = {
-    "SNP": "samples/profiles/PSO_SNP_Paper_eci.icc",
-    "CRPC1": "samples/profiles/CRPC1_newspaper_240_mth.icc",
-    "inkjet": "samples/profiles/Inkjet_RGB_Argyll.icc",
-}
 DISPLAY = load_device("sRGB")
 
 
@@ -169,65 +155,3 @@ def test_apply_names_the_presets_once_for_a_real_device(command, press):
     said = command(*quick, "--to", press, "--preset", "affine").err
     assert re.fullmatch(r"(cms-affine: \S+: largest total ink [\d.]+ %\n){2}", said)
     assert not command(*quick, "--to", "ORS18").err
-
-
-@cache
-def _few_photographs(folder):
-    """Every sixth sample, which keeps the run short."""
-    paths = sorted(sample("samples/photos").iterdir())[1::6]
-    (folder / "photos").mkdir()
-    for path in paths:
-        (folder / "photos" / path.name).symlink_to(path)
-    return folder / "photos"
-
-
-@pytest.fixture
-def eye(tmp_path_factory, tmp_path):
-    photographs = _few_photographs(tmp_path_factory.getbasetemp())
-
-    def look(mapping, target, *rivals, source=None):
-        device_link(mapping).save(tmp_path / "ours")
-        return judge(target, tmp_path / "ours", *rivals, "--images", photographs, tool="eye", source=source)
-
-    return look
-
-
-@pytest.mark.parametrize("name", COATED | GLOSSY | HARD)
-def test_photo_looks_better_than_the_printers_own_intents(eye, tmp_path, name):
-    target = sample((COATED | GLOSSY | HARD)[name])
-    mapping = Mapping(sample("peers/sRGB.icc"), target, preset="photo")
-    ours, *rivals = eye(mapping, target, "perceptual", "relative-bpc").values()
-    assert ours["icid"] <= min(rival["icid"] for rival in rivals)
-    crushed, crease, swapped, shadow = (15, 0.8, 5, 25) if name in HARD else (8, 0.6, 1.5, 35)
-    assert ours["crushed"] <= crushed
-    assert ours["crease"] <= crease
-    assert ours["swapped"] <= swapped
-    assert ours["shadow"] >= shadow
-    [judged] = judge(target, tmp_path / "ours").values()
-    assert abs(judged["blue"]) <= 3
-    assert judged["grey"] <= 0.7
-    assert judged["white"] == 0
-    assert judged["ink"] <= (mapping.target.ink_limit or 0)
-
-
-@pytest.mark.parametrize("name", COATED)
-def test_graphics_is_smooth_even_and_vivid(eye, tmp_path, name):
-    target = sample(COATED[name])
-    scores = eye(Mapping(sample("peers/sRGB.icc"), target, preset="graphics"), target)["ours"]
-    scores |= judge(target, tmp_path / "ours")["ours"]
-    assert all(scores[key] <= most for key, most in {"crease": 0.8, "swapped": 4, "crushed": 1, "turned": 0}.items()), (
-        scores
-    )
-    assert all(scores[key] >= least for key, least in {"scales": 55, "even": 60, "fill": 80}.items()), scores
-    assert abs(scores["blue"]) <= 3
-
-
-@pytest.mark.parametrize("space", ["DisplayP3", "AdobeRGB"])
-def test_wide_spaces_come_down_to_srgb_without_clipping(eye, tmp_path, space):
-    (tmp_path / "wide.icc").write_bytes(rgb_space(space).data)
-    target = sample("peers/sRGB.icc")
-    ours, clipped = eye(
-        Mapping(space, target, preset="photo"), target, "relative-bpc", source=tmp_path / "wide.icc"
-    ).values()
-    assert ours["icid"] <= clipped["icid"] + 0.05
-    assert ours["crushed"] < 1

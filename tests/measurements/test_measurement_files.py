@@ -1,10 +1,13 @@
 """Reading measurements: every way of saving the same patches must give the same numbers."""
 
+from pathlib import Path
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from oracles import distance, sample
+from oracles import distance, random, run
+from samples import debian
 
 from cms_affine import InputError
 from cms_affine.base.colour_science import load
@@ -195,19 +198,55 @@ def test_any_numbers_come_back(rows, gap, point):
     assert np.hstack([100 * patches.values, xyz_to_lab(patches.xyz, D50)]) == pytest.approx(rows, abs=1e-6)
 
 
-@pytest.mark.parametrize(
-    "pair",
-    [
-        ("FOGRA51.txt", "FOGRA51_Spectral.txt"),
-        ("i1Profiler_P800_PremiumGlossy.mxf", "i1Profiler_P800_PremiumGlossy_M0.txt"),
-    ],
-)
-def test_real_twins_agree(pair):
-    first, second = (read_patches(sample(f"samples/measurements/{name}").read_bytes(), name) for name in pair)
-    assert (first.values == second.values).all()
+def check_twins(first, second):
+    first, second = (read_patches(Path(name).read_bytes(), name) for name in (first, second))
+    assert first.values == pytest.approx(second.values, abs=1e-6)
     assert distance(xyz_to_lab(first.xyz, D50), xyz_to_lab(second.xyz, D50)).max() < 0.15
 
 
+@pytest.fixture
+def checker():
+    """Made-up values with the measured spectra of a ColorChecker, at 380 to 730 nm. It is also saved as spectra.txt."""
+    bands = np.arange(380, 731, 10)
+    spectra = np.array([patch[bands] for patch in load().SDS_COLOURCHECKERS["BabelColor Average"].values()])
+    rgb = np.round(255 * random(24))
+    rgb[18] = 255  # the white patch
+    titles = " ".join(["SAMPLE_ID RGB_R RGB_G RGB_B", *(f"SPECTRAL_NM{band}" for band in bands)])
+    rows = [" ".join([str(n), *map(str, row)]) for n, row in enumerate(np.hstack([rgb, spectra]), 1)]
+    head = ["CGATS.17", "NUMBER_OF_FIELDS 40", "BEGIN_DATA_FORMAT", titles, "END_DATA_FORMAT", "NUMBER_OF_SETS 24"]
+    Path("spectra.txt").write_text("\n".join([*head, "BEGIN_DATA", *rows, "END_DATA", ""]))
+    return rgb, spectra
+
+
+def test_real_spectra_agree_with_argylls_colours_of_them(checker):
+    run("txt2ti3", "spectra.txt", "spectra")
+    run("spec2cie", "-n", "spectra.ti3", "colours.ti3")
+    assert "SPEC_" not in Path("colours.ti3").read_text()
+    check_twins("spectra.txt", "colours.ti3")
+
+
+def test_cxf_with_values_and_spectra_apart_agrees_with_its_text_twin(checker):
+    """i1Profiler saves a chart so: all the targets, and then all the measurements."""
+    rgb, spectra = checker
+    targets = [
+        f'<cc:Object ObjectType="Target" Name="Target{n}"><cc:DeviceColorValues><cc:ColorRGB><cc:R>{R}</cc:R>'
+        f"<cc:G>{G}</cc:G><cc:B>{B}</cc:B></cc:ColorRGB></cc:DeviceColorValues></cc:Object>"
+        for n, (R, G, B) in enumerate(rgb, 1)
+    ]
+    readings = [
+        f'<cc:Object ObjectType="M0_Measurement" Name="M0_Measurement{n}"><cc:ColorValues>'
+        f'<cc:ReflectanceSpectrum ColorSpecification="M0" StartWL="380">{" ".join(map(str, spectrum))}'
+        "</cc:ReflectanceSpectrum></cc:ColorValues></cc:Object>"
+        for n, spectrum in enumerate(spectra, 1)
+    ]
+    bands = '<cc:ColorSpecification Id="M0"><cc:WavelengthRange StartWL="380" Increment="10"/></cc:ColorSpecification>'
+    objects = "".join([*targets, *readings, bands])
+    Path("chart.mxf").write_text(f'<?xml version="1.0"?><cc:CxF xmlns:cc="urn:cxf3">{objects}</cc:CxF>')
+    check_twins("spectra.txt", "chart.mxf")
+
+
 def test_real_files_that_cannot_serve(refused):
-    for name, said in (("EUROSB104.txt", "no RGB or CMYK"), ("APTEC_CMYKOGV_Coated_LinearCTV_2025_M1.txt", "7 inks")):
-        assert said in refused("link", "sRGB", sample(f"samples/measurements/{name}"), "-o", "x.icc")
+    assert "no RGB or CMYK" in refused("link", "sRGB", debian("ColorChecker"), "-o", "x.icc")
+    run("targen", "-d11", "-r", "-f50", "seven")
+    Path("seven.ti3").write_text(Path("seven.ti1").read_text().replace("CTI1", "CTI3"))  # as if it were measured
+    assert "7 inks" in refused("link", "sRGB", "seven.ti3", "-o", "x.icc")
