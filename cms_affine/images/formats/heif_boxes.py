@@ -1,8 +1,11 @@
 """The boxes that describe the main picture of a HEIC or AVIF file (ISO/IEC 23008-12). No pixels are decoded here."""
 
+import struct
 from collections.abc import Iterator
 from dataclasses import dataclass
 from io import BytesIO
+
+from cms_affine.images.formats.damage import DamageError
 
 #: A box's type and content.
 Box = tuple[bytes, bytes]
@@ -13,8 +16,27 @@ _ALPHA = (b"urn:mpeg:mpegB:cicp:systems:auxiliary:alpha", b"urn:mpeg:hevc:2015:a
 class _Cursor(BytesIO):
     def number(self, size: int) -> int:
         if len(digits := self.read(size)) < size:
-            raise EOFError("a box is cut short")
+            raise DamageError("a box is cut short")
         return int.from_bytes(digits)
+
+
+def fields(layout: str, box: bytes) -> tuple[int, ...]:
+    """The numbers that a box starts with, by a `struct` layout."""
+    if len(box) < struct.calcsize(layout):
+        raise DamageError("a box is missing or cut short")
+    return struct.unpack_from(layout, box)
+
+
+def _full(box: bytes) -> tuple[int, int, _Cursor]:
+    """The version and the flags that open many boxes, and the rest."""
+    cursor = _Cursor(box)
+    return cursor.number(1), cursor.number(3), cursor
+
+
+def _needed(boxes: dict[bytes, bytes], kind: bytes) -> bytes:
+    if kind not in boxes:
+        raise DamageError(f"it lacks its {kind.decode()} box")
+    return boxes[kind]
 
 
 def _boxes(data: bytes) -> Iterator[Box]:
@@ -29,18 +51,18 @@ def _boxes(data: bytes) -> Iterator[Box]:
 
 def _types(iinf: bytes) -> Iterator[tuple[int, bytes]]:
     """Each item's type; for a MIME item, its content type."""
-    for _, entry in _boxes(iinf[8 if iinf[0] else 6 :]):
-        cursor = _Cursor(entry[4:])
-        item, _, kind = cursor.number(4 if entry[0] > 2 else 2), cursor.number(2), cursor.read(4)
-        kind = cursor.read().split(b"\0")[1] if kind == b"mime" else kind
+    for _, entry in _boxes(iinf[8 if _full(iinf)[0] else 6 :]):
+        version, _, cursor = _full(entry)
+        item, _, kind = cursor.number(4 if version > 2 else 2), cursor.number(2), cursor.read(4)
+        kind = cursor.read().partition(b"\0")[2].partition(b"\0")[0] if kind == b"mime" else kind
         if not kind.isascii():  # pi-heif would crash on it
-            raise LookupError("an item's type is not text")
+            raise DamageError("an item's type is not text")
         yield item, kind
 
 
 def _references(iref: bytes) -> Iterator[tuple[bytes, int, int]]:
     """Each reference's type, and the items that it runs from and to."""
-    width = 4 if iref[0] else 2
+    width = 4 if _full(iref)[0] else 2
     for kind, body in _boxes(iref[4:]):
         cursor = _Cursor(body)
         origin = cursor.number(width)
@@ -50,19 +72,22 @@ def _references(iref: bytes) -> Iterator[tuple[bytes, int, int]]:
 def _properties(iprp: bytes) -> Iterator[tuple[int, list[Box]]]:
     """Each item's properties, in the order in which they apply."""
     parts = list(_boxes(iprp))
-    known = list(_boxes(dict(parts)[b"ipco"]))
+    known = list(_boxes(_needed(dict(parts), b"ipco")))
     for ipma in (body for kind, body in parts if kind == b"ipma"):
-        cursor, width = _Cursor(ipma[4:]), 1 + ipma[3] % 2
+        version, flags, cursor = _full(ipma)
+        width = 1 + flags % 2
         for _ in range(cursor.number(4)):
-            item = cursor.number(4 if ipma[0] else 2)
+            item = cursor.number(4 if version else 2)
             places = [cursor.number(width) % (1 << 8 * width - 1) for _ in range(cursor.number(1))]
+            if max(places, default=0) > len(known):
+                raise DamageError("an item has a property that is not defined")
             yield item, [known[place - 1] for place in places if place]
 
 
 def _extents(iloc: bytes) -> Iterator[tuple[int, bool, int, int]]:
     """Each piece of an item: the item, whether it lies in the ``idat`` box, its offset and its length."""
-    version, cursor = iloc[0], _Cursor(iloc[6:])
-    (offset_size, length_size), (base_size, index_size) = divmod(iloc[4], 16), divmod(iloc[5], 16)
+    version, _, cursor = _full(iloc)
+    (offset_size, length_size), (base_size, index_size) = (divmod(cursor.number(1), 16) for _ in range(2))
     width = 4 if version == 2 else 2
     for _ in range(cursor.number(width)):
         item, inline = cursor.number(width), bool(version and cursor.number(2) % 16)
@@ -94,9 +119,9 @@ def main_item(data: bytes) -> MainItem | None:
     top = dict(_boxes(data))
     if b"moov" in top:
         return None
-    meta = dict(_boxes(top[b"meta"][4:]))
-    main, types = int.from_bytes(meta[b"pitm"][4:]), dict(_types(meta[b"iinf"]))
-    properties, extents = dict(_properties(meta[b"iprp"])), list(_extents(meta[b"iloc"]))
+    meta = dict(_boxes(_needed(top, b"meta")[4:]))
+    main, types = int.from_bytes(_needed(meta, b"pitm")[4:]), dict(_types(_needed(meta, b"iinf")))
+    properties, extents = dict(_properties(_needed(meta, b"iprp"))), list(_extents(_needed(meta, b"iloc")))
     references = list(_references(meta.get(b"iref", bytes(4))))
     tiles = [to for kind, origin, to in references if (kind, origin) == (b"dimg", main)]
     attached = [origin for kind, origin, to in references if to == main and kind in (b"auxl", b"cdsc")]
@@ -105,11 +130,11 @@ def main_item(data: bytes) -> MainItem | None:
     def content(kind: bytes) -> bytes:
         wanted = next((item for item in attached if types.get(item) == kind), None)
         pieces = (extent[1:] for extent in extents if extent[0] == wanted)
-        return b"".join((meta[b"idat"] if inline else data)[at : at + size] for inline, at, size in pieces)
+        return b"".join((_needed(meta, b"idat") if inline else data)[at : at + size] for inline, at, size in pieces)
 
     exif = content(b"Exif")
     return MainItem(
-        properties[main],
+        properties.get(main, []),
         properties.get(tiles[0], []) if tiles else [],
         any(role.startswith(_ALPHA) for role in roles),
         exif[4 + int.from_bytes(exif[:4]) :],

@@ -11,6 +11,7 @@ from hashlib import shake_128
 
 import numpy as np
 
+from cms_affine.images.formats.damage import DamageError
 from cms_affine.images.picture import Pixels
 
 END = b"\xff\xd9"
@@ -52,8 +53,10 @@ class Scans:
 
 def _units(frame: bytes, members: bytes, block: int) -> int:
     """The minimum coded units in a scan of the components `members`."""
-    height, width = struct.unpack_from(">HH", frame, 1)
     sampling = {name: divmod(factors, 16) for name, factors in zip(frame[6::3], frame[7::3], strict=False)}
+    if not members or members[0] not in sampling or not all(map(all, sampling.values())):
+        raise DamageError("a scan does not match its frame")
+    height, width = struct.unpack_from(">HH", frame, 1)
     most_across, most_down = map(max, zip(*sampling.values(), strict=True))
     across, down = sampling[members[0]] if len(members) == 1 else (1, 1)
     return int(-(-width * across // (block * most_across)) * -(-height * down // (block * most_down)))
@@ -75,6 +78,8 @@ def survey(data: bytes) -> Scans:
         elif code == _INTERVAL:
             interval = int.from_bytes(body)
         elif code == _SCAN:
+            if len(body) < 3:
+                raise DamageError("a scan's header is cut short")
             following = _MARKER.search(data, position)
             ends.append(following.start() if following else len(data) - data.endswith(b"\xff"))
             members, (first, last, bits) = body[1:-3:2], body[-3:] if kind in _PROGRESSIVE else (0, 63, 0)

@@ -4,7 +4,8 @@ Its plugins are opened directly, since ``Image.open`` holds a process-wide pixel
 """
 
 import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import partial
 from io import BytesIO
 from pathlib import Path
@@ -16,6 +17,7 @@ from PIL import Image
 from cms_affine.base.errors import InputError, notices, option
 from cms_affine.icc.engine import pillow_mode
 from cms_affine.images.formats import jpeg_scans
+from cms_affine.images.formats.damage import DamageError, decoding
 from cms_affine.images.metadata.bundle import Metadata, read_resources
 from cms_affine.images.metadata.exif import Exif
 from cms_affine.images.picture import STRAIGHT, Picture, Pixels, band_rows, check_size, is_black_and_white, once
@@ -30,7 +32,8 @@ def _bands(decode: Callable[[], Image.Image], rows: int, invert: bool = False) -
     @once
     def whole() -> Image.Image:
         image = decode()
-        image.load()
+        with decoding():
+            image.load()
         return image
 
     def band(top: int) -> Pixels:
@@ -68,9 +71,16 @@ def _whole_jpeg(path: Path, file: BinaryIO, scans: jpeg_scans.Scans) -> Image.Im
 
     file.seek(0)
     data = file.read()
-    image = JpegImageFile(BytesIO(scans.closed(data)))
+
+    def decoded(stream: bytes) -> Image.Image:
+        with decoding():
+            image = JpegImageFile(BytesIO(stream))
+            image.load()
+        return image
+
+    image = decoded(scans.closed(data))
     corner = np.asarray(image.crop((image.width - 1, image.height - 1, *image.size)))
-    if scans.is_doubtful(corner) and _checksum(JpegImageFile(BytesIO(scans.padded(data)))) != _checksum(image):
+    if scans.is_doubtful(corner) and _checksum(decoded(scans.padded(data))) != _checksum(image):
         raise InputError(f"{path}: {jpeg_scans.MISSING}")
     return image
 
@@ -79,7 +89,8 @@ def read_jpeg(path: Path, file: BinaryIO, *, as_stored: bool = False) -> list[Pi
     """With `as_stored`, Adobe's inverted CMYK is not turned back: a PDF says for itself what the numbers mean."""
     from PIL.JpegImagePlugin import JpegImageFile
 
-    image = JpegImageFile(file)
+    with decoding():
+        image = JpegImageFile(file)
     info = image.info
     check_size(str(path), *image.size)
     file.seek(0)
@@ -107,13 +118,22 @@ def read_jpeg(path: Path, file: BinaryIO, *, as_stored: bool = False) -> list[Pi
     return [_picture(path, image, icc, metadata, decode, invert)]
 
 
+@contextmanager
+def _within_pillows_limit(path: Path, kind: str) -> Iterator[None]:
+    try:
+        with decoding():
+            yield
+    except DamageError as error:
+        if isinstance(error.__cause__, Image.DecompressionBombError):
+            raise InputError(f"{path}: past Pillow's limit of 179 megapixels for {kind}; save it as TIFF") from None
+        raise
+
+
 def read_webp(path: Path, file: BinaryIO) -> list[Picture]:
     from PIL.WebPImagePlugin import WebPImageFile
 
-    try:
+    with _within_pillows_limit(path, "WebP"):
         image = WebPImageFile(file)
-    except Image.DecompressionBombError:
-        raise InputError(f"{path}: past Pillow's limit of 179 megapixels for WebP; save it as TIFF") from None
     if image.n_frames > 1:
         raise InputError(f"{path}: this is an animation; save its frames as single images")
     metadata = Metadata(exif=Exif.parse(image.info.get("exif")), xmp=image.info.get("xmp", b""))
@@ -133,16 +153,15 @@ def read_gif(path: Path, file: BinaryIO) -> list[Picture]:
     from PIL.GifImagePlugin import GifImageFile
 
     data = file.read()
-    try:
+    with _within_pillows_limit(path, "GIF"):
         image = GifImageFile(BytesIO(data))
-        check_size(str(path), *image.size)
-        if image.is_animated:
-            raise InputError(f"{path}: this is an animation; save its frames as single images")
-    except Image.DecompressionBombError:
-        raise InputError(f"{path}: past Pillow's limit of 179 megapixels for GIF; save it as TIFF") from None
+        is_animated = image.is_animated
+    check_size(str(path), *image.size)
+    if is_animated:
+        raise InputError(f"{path}: this is an animation; save its frames as single images")
     icc, rows, extras = _gif_profile(data), band_rows(image.width), (STRAIGHT,) * ("transparency" in image.info)
     grey = icc is not None and icc[16:20] == b"GRAY"
-    read = _bands(lambda: image.convert(("L" if grey else "RGB") + "A" * len(extras)), rows)
+    read = _bands(decoding()(partial(image.convert, ("L" if grey else "RGB") + "A" * len(extras))), rows)
     line_art = image.palette is not None and is_black_and_white(list(image.palette.palette))
     layout = ("GRAY" if grey else "RGB", "8", extras, icc, Metadata(comment=image.info.get("comment", b"")))
     return [Picture(str(path), image.width, image.height, *layout, rows, read, line_art=line_art)]
@@ -154,7 +173,7 @@ def tiff_bands(path: Path, page: int, rows: int, mode: str) -> Callable[[int], P
     def decode() -> Image.Image:
         from PIL import TiffImagePlugin
 
-        with TiffImagePlugin.TiffImageFile(path) as image:
+        with decoding(), TiffImagePlugin.TiffImageFile(path) as image:
             image.seek(page)
             image.use_load_libtiff = True
             image.getexif().pop(274, None)  # or Pillow turns the pixels

@@ -11,6 +11,7 @@ import numpy as np
 
 from cms_affine.base.errors import InputError, notices
 from cms_affine.icc.header import IccFile
+from cms_affine.images.formats.damage import DamageError, decoding
 from cms_affine.images.labels import ColourLabels
 from cms_affine.images.metadata.png_chunks import chunk_text, from_chunks, to_chunks
 from cms_affine.images.picture import (
@@ -47,6 +48,8 @@ def _chunks(path: Path, file: BinaryIO) -> Iterator[tuple[bytes, int, int]]:
 
 def _labels(single: dict[bytes, bytes]) -> ColourLabels:
     cicp, chrm = single.get(b"cICP"), single.get(b"cHRM", b"")
+    if cicp and len(cicp) < 2:
+        raise DamageError("its cICP chunk is cut short")
     points = tuple(int.from_bytes(chrm[at : at + 4], signed=True) / 100_000 for at in range(0, len(chrm), 4))
     return ColourLabels(
         codes=(cicp[0], cicp[1]) if cicp else None,
@@ -64,10 +67,12 @@ def _full_range(pixels: Pixels, depth: str, colours: int) -> Pixels:
 
 
 def read(path: Path, file: BinaryIO) -> list[Picture]:
+    chunks, single, texts = list(_chunks(path, file)), {}, []
+    if chunks[0] != (b"IHDR", 16, 13):
+        raise DamageError("it does not start with its header")
     file.seek(16)
     width, height, bits, colour = struct.unpack(">IIBB", file.read(10))
     check_size(str(path), width, height)
-    chunks, single, texts = list(_chunks(path, file)), {}, []
 
     def fetch(offset: int, size: int) -> bytes:
         file.seek(offset)
@@ -90,7 +95,9 @@ def read(path: Path, file: BinaryIO) -> list[Picture]:
 
         # Without the other chunks, libpng neither warns of them nor applies a gamma.
         parts = (fetch(offset - 8, size + 12) for kind, offset, size in chunks if kind in _PIXEL_CHUNKS)
-        return np.atleast_3d(png_decode(b"".join((fetch(0, 8), *parts))))
+        data = b"".join((fetch(0, 8), *parts))
+        with decoding():
+            return np.atleast_3d(png_decode(data))
 
     def band(top: int) -> Pixels:
         pixels = whole()[top : top + rows]
@@ -98,7 +105,8 @@ def read(path: Path, file: BinaryIO) -> list[Picture]:
 
     rows, extras = band_rows(width), (STRAIGHT,) * bool(colour & 4 or b"tRNS" in single)
     layout = ("RGB" if colour & 2 else "GRAY", depth, extras, icc, from_chunks(single, texts))
-    line_art = bits == 1 and (not colour or is_black_and_white(list(single[b"PLTE"])))
+    palette = single.get(b"PLTE", b"")
+    line_art = bits == 1 and (not colour or (len(palette) % 3 == 0 and is_black_and_white(list(palette))))
     return [Picture(str(path), width, height, *layout, rows, band, labels=_labels(single), line_art=line_art)]
 
 

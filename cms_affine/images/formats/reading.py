@@ -1,7 +1,6 @@
 """Opening an image file by what it holds, whatever it is called."""
 
 import re
-import struct
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
@@ -9,11 +8,10 @@ from functools import partial
 from pathlib import Path
 from typing import BinaryIO
 
-from tifffile import TiffFileError
-
 from cms_affine.base.errors import InputError, one_line
 from cms_affine.base.files import require_file
 from cms_affine.images.formats import heif, pillow, png, raw, tiff_in
+from cms_affine.images.formats.damage import DamageError
 from cms_affine.images.picture import Picture, Pixels
 
 SUFFIXES = {".tif": "tiff", ".tiff": "tiff", ".png": "png", ".jpg": "jpeg", ".jpeg": "jpeg", ".webp": "webp"}
@@ -40,20 +38,16 @@ _STARTS = {
     "avif": rb"....ftyp(....)*avi[fs]",
     "heic": rb"....ftyp(....)*(hei[cxms]|hev[cx]|m[is]f1)",
 }
-#: What the decoders raise on damaged data.
-_DAMAGE = (ValueError, SyntaxError, RuntimeError, LookupError, TypeError, ArithmeticError, EOFError, struct.error)
 
 
 @contextmanager
-def _decoding(path: Path) -> Iterator[None]:
+def _named(path: Path) -> Iterator[None]:
     try:
         yield
-    except InputError:
-        raise
-    except (OSError, TiffFileError, *_DAMAGE) as error:  # older tifffile's error is no ValueError
-        if isinstance(error, OSError) and error.strerror:
-            raise InputError(f"{path}: cannot be read ({error.strerror})") from error
+    except DamageError as error:
         raise InputError(f"{path}: damaged or of a rare kind ({one_line(error)[:120]}); save it again") from error
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read ({error.strerror or one_line(error)})") from error
 
 
 def is_picture(start: bytes) -> bool:
@@ -71,18 +65,18 @@ def _format(path: Path, start: bytes) -> str:
 
 
 def _guarded(path: Path, read: Callable[[int], Pixels], top: int) -> Pixels:
-    with _decoding(path):
+    with _named(path):
         return read(top)
 
 
 @contextmanager
 def open_image(path: Path) -> Iterator[tuple[str, list[Picture]]]:
     """A file's format and pages. Only headers are read until a band is asked for."""
-    with _decoding(path):
+    with _named(path):
         require_file(path)
         file = path.open("rb")
     with file:
-        with _decoding(path):
+        with _named(path):
             kind = _format(path, file.read(64))
             file.seek(0)
             pages = _READERS[kind](path, file)

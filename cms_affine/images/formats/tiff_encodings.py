@@ -4,6 +4,7 @@ import numpy as np
 from tifffile import TiffPage
 
 from cms_affine.base.arrays import Floats
+from cms_affine.images.formats.damage import DamageError, decoding
 from cms_affine.images.labels import fractions
 from cms_affine.images.picture import Pixels, full_scale, to_depth
 
@@ -12,17 +13,24 @@ SPACES = {WHITE_IS_ZERO: "GRAY", BLACK_IS_ZERO: "GRAY", RGB: "RGB", PALETTE: "RG
 SPACES |= dict.fromkeys((SIGNED_LAB, ICC_LAB, ITU_LAB), "Lab")
 JPEG = 7
 
-_DOT_RANGE, _DECODE, _LUMA, _REFERENCE = 336, 433, 529, 532
+_COLOUR_MAP, _DOT_RANGE, _DECODE, _LUMA, _REFERENCE = 320, 336, 433, 529, 532
 _RATIONALS = (5, 10)
 
 
-def numbers(page: TiffPage, code: int) -> tuple[float, ...]:
-    """A tag's numbers; none if it is absent."""
+def numbers(page: TiffPage, code: int, *counts: int) -> tuple[float, ...]:
+    """A tag's numbers; none if it is absent. If `counts` are given, it must have one of them."""
     tag = page.tags.get(code)
     if tag is None:
         return ()
-    values = tuple(tag.value) if isinstance(tag.value, bytes) else tuple(np.ravel(tag.value).tolist())
-    return fractions(values) if tag.dtype in _RATIONALS else values
+    with decoding():
+        value = tag.value  # tifffile reads it only now
+    found = np.frombuffer(value, "u1") if isinstance(value, bytes) else np.ravel(value)
+    if found.dtype.kind not in "iuf" or not np.isfinite(found).all() or (tag.dtype in _RATIONALS and len(found) % 2):
+        raise DamageError(f"its {tag.name} holds no numbers")
+    values = fractions(found.tolist()) if tag.dtype in _RATIONALS else tuple(found.tolist())
+    if values and counts and len(values) not in counts:
+        raise DamageError(f"its {tag.name} has {len(values)} numbers")
+    return values
 
 
 def depth(page: TiffPage) -> str:
@@ -34,18 +42,23 @@ def depth(page: TiffPage) -> str:
 
 def palette(page: TiffPage) -> Pixels:
     """8-bit colours. Some programs write them so, though TIFF asks for 16 bits."""
-    colours = np.asarray(page.colormap).T
+    found = numbers(page, _COLOUR_MAP)
+    if not found or len(found) % 3:
+        raise DamageError("its palette is missing or cut short")
+    colours = np.array(found).clip(0, 65535).astype("u2").reshape(3, -1).T
     return np.asarray(colours >> 8 if colours.max() > 255 else colours, "u1")
 
 
 def _from_ycbcr(page: TiffPage, codes: Floats) -> Floats:
     """TIFF 6.0, sections 20 and 21."""
     top, middle = 2.0**page.bitspersample - 1, 2.0 ** (page.bitspersample - 1)
-    black, white = np.reshape(numbers(page, _REFERENCE) or (0, top, middle, top, middle, top), (3, 2)).T
+    black, white = np.reshape(numbers(page, _REFERENCE, 6) or (0, top, middle, top, middle, top), (3, 2)).T
     if (white <= black).any():
-        raise ValueError("its reference white is not above its black")
+        raise DamageError("its reference white is not above its black")
     luma, to_blue, to_red = np.moveaxis((codes - black) / (white - black) * [top, middle - 1, middle - 1], -1, 0)
-    red_share, green_share, blue_share = numbers(page, _LUMA) or (0.299, 0.587, 0.114)
+    red_share, green_share, blue_share = numbers(page, _LUMA, 3) or (0.299, 0.587, 0.114)
+    if not green_share:
+        raise DamageError("its luma has no green")
     red, blue = luma + to_red * (2 - 2 * red_share), luma + to_blue * (2 - 2 * blue_share)
     green = (luma - red_share * red - blue_share * blue) * (1 / green_share)
     return np.asarray(np.stack([red, green, blue], axis=-1) / top)
@@ -61,15 +74,15 @@ def _from_lab(page: TiffPage, codes: Floats) -> Floats:
         return np.dstack([codes[..., 0] / (levels - 1), opponents])
     spans = np.array([100, 170, 200])
     least = -spans * [0, levels / 2, levels * 3 / 8] / (levels - 1)
-    if stated := numbers(page, _DECODE):
+    if stated := numbers(page, _DECODE, 6):
         least, spans = np.array(stated[::2]), np.subtract(stated[1::2], stated[::2])
     return np.asarray((least + codes / (levels - 1) * spans + [0, 128, 128]) / [100, 255, 255])
 
 
 def _from_dot_range(page: TiffPage, codes: Floats) -> Floats:
-    bare, solid = np.reshape(numbers(page, _DOT_RANGE), (-1, 2))[:4].T
+    bare, solid = np.reshape(numbers(page, _DOT_RANGE, 2, 8, 2 * page.samplesperpixel) or (0, 0), (-1, 2))[:4].T
     if (solid <= bare).any():
-        raise ValueError("its dot range is empty")
+        raise DamageError("its dot range is empty")
     return np.asarray((codes - bare) / (solid - bare))
 
 
@@ -88,7 +101,10 @@ def _decoded(page: TiffPage, band: Pixels) -> Floats | None:
 def standard(page: TiffPage, band: Pixels) -> Pixels:
     """A band in one of our three depths, with black or bare paper at zero."""
     if page.photometric == PALETTE:
-        colours = palette(page)[band[..., 0].astype(np.intp)]
+        table = palette(page)
+        if band.dtype.kind == "f" or band[..., 0].max() >= len(table):
+            raise DamageError("a pixel is not in its palette")
+        colours = table[band[..., 0].astype(np.intp)]
         return np.dstack([colours, to_depth(band[..., 1:], "8")]) if band.shape[-1] > 1 else colours
     decoded = _decoded(page, band)
     if band.dtype.kind != "f" and page.bitspersample not in (8, 16):

@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Callable
 from functools import partial
+from numbers import Integral
 from pathlib import Path
 from typing import BinaryIO
 
@@ -13,16 +14,30 @@ from cms_affine.base.errors import InputError, notices
 from cms_affine.icc.header import CHANNELS
 from cms_affine.images.formats import jpeg_scans, pillow, raw
 from cms_affine.images.formats import tiff_encodings as encodings
+from cms_affine.images.formats.damage import DamageError, decoding
 from cms_affine.images.labels import tiff_labels
 from cms_affine.images.metadata.bundle import Metadata, read_resources
 from cms_affine.images.metadata.exif import Exif
-from cms_affine.images.picture import OTHER, Picture, Pixels, band_rows, check_size, is_black_and_white
+from cms_affine.images.picture import (
+    OTHER,
+    PREMULTIPLIED,
+    STRAIGHT,
+    Picture,
+    Pixels,
+    band_rows,
+    check_size,
+    is_black_and_white,
+)
 
-_LAYERS, _SUBSAMPLING = 37724, 530
+_LAYERS, _INK_SET, _SUBSAMPLING = 37724, 332, 530
 _FAXES, _OLD_JPEG = (2, 3, 4), 6
 #: Codes that repeat the last row, and codes for short runs of both colours.
 _FAX_PADDINGS = (b"\xff" * 4096, b"\x2f\x77" * 2048)
 _PAGE_LIMIT, _CHANNEL_LIMIT = 10_000, 64
+#: What must be one whole number, and what several, by tifffile's names.
+_SINGLE = ["imagewidth", "imagelength", "imagedepth", "tilewidth", "tilelength", "rowsperstrip", "samplesperpixel"]
+_SINGLE += ["subfiletype", "photometric", "compression"]
+_SEVERAL = ("dataoffsets", "databytecounts", "extrasamples")
 
 logging.getLogger("tifffile").addHandler(logging.NullHandler())
 
@@ -37,11 +52,11 @@ def _plain_band(path: Path, page: TiffPage, rows: int, top: int) -> Pixels:
     planes, _, height, width, channels = page.shaped
     kind, rows = np.dtype(page.dtype).newbyteorder(page.parent.byteorder), min(rows, height - top)
     line = width * channels * kind.itemsize
-    parts = [
-        np.frombuffer(_fetch(path, page.dataoffsets[0] + (plane * height + top) * line, rows * line), kind)
-        for plane in range(planes)
-    ]
-    band = parts[0] if planes == 1 else np.stack(parts, axis=-1)
+    parts = [_fetch(path, page.dataoffsets[0] + (plane * height + top) * line, rows * line) for plane in range(planes)]
+    if len(parts[-1]) < rows * line:
+        raise InputError(f"{path}: {jpeg_scans.MISSING}")
+    stored = [np.frombuffer(part, kind) for part in parts]
+    band = stored[0] if planes == 1 else np.stack(stored, axis=-1)
     return band.reshape(rows, width, -1).astype(page.dtype, copy=False)
 
 
@@ -49,8 +64,9 @@ def _segment(path: Path, page: TiffPage, data: bytes, index: int) -> tuple[Pixel
     """A strip or tile, with its top and its left edge."""
 
     def decode(stream: bytes) -> tuple[Pixels, int, int]:
-        pixels, (_, _, top, left, _), _ = page.decode(stream, index, jpegtables=page.jpegtables)
-        return np.asarray(pixels)[0], top, left
+        with decoding():
+            pixels, (_, _, top, left, _), _ = page.decode(stream, index, jpegtables=page.jpegtables)
+            return np.asarray(pixels)[0], top, left
 
     # The JPEG and fax decoders make up what is missing. Whole data decodes alike whatever follows it.
     probes = [data + padding for padding in _FAX_PADDINGS] if page.compression in _FAXES else []
@@ -69,6 +85,8 @@ def _coded_band(path: Path, page: TiffPage, rows: int, top: int) -> Pixels:
     planes, _, height, width, channels = page.shaped
     step = page.tilelength or min(page.rowsperstrip, height)
     down, across = -(-height // step), -(-width // (page.tilewidth or width))
+    if len(page.dataoffsets) < planes * down * across:
+        raise InputError(f"{path}: {jpeg_scans.MISSING}")
     band = np.zeros((min(rows, height - top), width, planes * channels), page.dtype)
     for plane in range(planes):
         first = (plane * down + top // step) * across
@@ -99,12 +117,23 @@ def _least_bytes(page: TiffPage) -> int:
     return int(page.size * page.bitspersample // 8)
 
 
+def _check_numbers(page: TiffPage) -> None:
+    """tifffile passes on whatever a tag holds, be it text, a fraction or a list."""
+    stated = {name: (getattr(page, name),) for name in _SINGLE} | {name: getattr(page, name) for name in _SEVERAL}
+    for name, values in stated.items():
+        is_whole = isinstance(values, tuple) and all(isinstance(value, Integral) for value in values)
+        if not is_whole or min(values, default=0) < 0:
+            raise DamageError(f"its {name} makes no sense")
+
+
 def _check(name: str, page: TiffPage, size: int) -> str:
     """The page's colour space, if it can be read."""
     check_size(name, page.imagewidth, page.imagelength)
     check_size(name, page.tilewidth or 1, page.tilelength or 1)
     space, again = encodings.SPACES.get(page.photometric), "save it again as RGB or CMYK with 8 or 16 bits"
-    if space is None or (space == "CMYK" and (page.tags.valueof(332, 1) != 1 or page.samplesperpixel < 4)):
+    if space is None or (
+        space == "CMYK" and (encodings.numbers(page, _INK_SET) not in ((), (1,)) or page.samplesperpixel < 4)
+    ):
         raise InputError(f"{name}: holds neither RGB, grey, CMYK nor Lab, but raw data or other inks; {again}")
     if page.dtype is None or page.dtype.kind not in "buf" or not isinstance(page.bitspersample, int):
         raise InputError(f"{name}: its numbers are signed or of an unusual size; {again}")
@@ -116,6 +145,9 @@ def _check(name: str, page: TiffPage, size: int) -> str:
         raise InputError(f"{name}: holds YCbCr in JPEG planes of different sizes; {again}")
     if page.compression not in TIFF.DECOMPRESSORS and page.compression not in _FAXES:
         raise InputError(f"{name}: its compression is unknown here; save it again with LZW, ZIP or none")
+    step = page.tilelength if page.tilewidth else page.rowsperstrip
+    if not step or len(page.dataoffsets) != len(page.databytecounts):
+        raise DamageError("its strips or tiles make no sense")
     ends = [offset + length for offset, length in zip(page.dataoffsets, page.databytecounts, strict=True)]
     if not ends or max(ends) > size:
         raise InputError(f"{name}: the image is truncated; get a complete copy")
@@ -126,7 +158,8 @@ def _check(name: str, page: TiffPage, size: int) -> str:
 
 def _reader(path: Path, page: TiffPage) -> tuple[int, Callable[[int], Pixels]]:
     """The rows in a band, and what reads one."""
-    whole_bytes = page.is_final and page.bitspersample % 8 == 0
+    with decoding():
+        whole_bytes = page.is_final and page.bitspersample % 8 == 0
     rows = band_rows(page.imagewidth, 1 if whole_bytes else page.tilelength or min(page.rowsperstrip, page.imagelength))
     if page.compression not in TIFF.DECOMPRESSORS:
         return rows, pillow.tiff_bands(path, page.index, rows, "L")
@@ -152,7 +185,8 @@ def _picture(path: Path, file: BinaryIO, page: TiffPage) -> Picture:
         xmp=_raw(path, page, 700).rstrip(b"\0"),
         resources=read_resources(_raw(path, page, 34377), _raw(path, page, 33723)),
     )
-    extras = (*map(int, page.extrasamples), *[OTHER] * spare)[:spare]
+    kinds = (int(kind) if kind in (PREMULTIPLIED, STRAIGHT) else OTHER for kind in page.extrasamples)
+    extras = (*kinds, *[OTHER] * spare)[:spare]
     icc = _raw(path, page, 34675) or None
     labels = tiff_labels(partial(encodings.numbers, page), page.bitspersample)
     line_art = page.bitspersample == 1 and (is_black_and_white(encodings.palette(page)) if indexed else space == "GRAY")
@@ -162,13 +196,19 @@ def _picture(path: Path, file: BinaryIO, page: TiffPage) -> Picture:
 
 def read(path: Path, file: BinaryIO) -> list[Picture]:
     """Every page but the previews."""
-    tiff = TiffFile(file)
-    if len(tiff.pages) > _PAGE_LIMIT:
+    with decoding():
+        tiff = TiffFile(file)
+        count = len(tiff.pages)
+    if count > _PAGE_LIMIT:
         raise InputError(f"{path}: has more than the limit of {_PAGE_LIMIT} pages; split the file")
-    pages = [page.aspage() for page in tiff.pages]
-    branches = [(page, branch.aspage()) for page in pages for branch in page.pages or ()]
-    if any(map(raw.holds_raw, [*pages, *(branch for _, branch in branches)])):
+    with decoding():
+        pages = [page.aspage() for page in tiff.pages]
+        branches = [(page, branch.aspage()) for page in pages for branch in page.pages or ()]
+    every = [*pages, *(branch for _, branch in branches)]
+    if any(map(raw.holds_raw, every)):
         raise raw.refusal(path)
+    for page in every:
+        _check_numbers(page)
     if not pages or _next_page(file, pages[-1]):
         raise InputError(f"{path}: the image is truncated, and a page is missing; get a complete copy")
     full = [page for page in pages if not page.is_reduced]
