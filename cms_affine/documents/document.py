@@ -17,7 +17,7 @@ from cms_affine.documents.file.opening import check_warnings, open_document
 from cms_affine.documents.file.saving import Output
 from cms_affine.documents.pdf.faults import UnconvertibleError, inside
 from cms_affine.documents.pdf.limits import Budget
-from cms_affine.documents.pdf.objects import Node, identity, listed, members
+from cms_affine.documents.pdf.objects import Node, as_dictionary, dictionary, identity, listed, members
 from cms_affine.documents.summary import Summary
 from cms_affine.documents.work import Work
 from cms_affine.icc.header import IccFile
@@ -65,16 +65,17 @@ class _Document:
 
     def _off_the_pages(self, intent: IccFile | None) -> None:
         """Form fields, and the templates from which a viewer may make new pages."""
-        names: Node = self._root.get("/Names", {})
+        names = dictionary(self._root, "/Names", optional=True)
         form = self._root.get("/AcroForm")
         if isinstance(form, pikepdf.Dictionary):
             with inside("the form fields"):
                 self._annotations.of_form(form)
                 self._painter.convert_fonts()
         if "/Templates" in names:
-            for name, template in pikepdf.NameTree(names["/Templates"]).items():
+            templates = self._work.pdf.make_indirect(dictionary(names, "/Templates"))
+            for name, template in pikepdf.NameTree(templates).items():
                 with inside(f"template {name}"):
-                    self._page(template, intent)
+                    self._page(as_dictionary(template), intent)
         if "/EmbeddedFiles" in names:
             self._summary.note(ATTACHMENTS_STAY)
 

@@ -250,7 +250,7 @@ REFUSED = {
     "/Im: inflates past the limit of 20 MB": with_image(entries="/Filter/Fl", data=zlib.compress(bytes(30_000_000), 1)),
     "1: has more than": inflating("/FlateDecode", lambda: zlib.compress(b"(" * 90_000)),
     "page 1: has more than": inflating("/FlateDecode", lambda: zlib.compress(b"q Q " * 20_000)),
-    "/Im: damaged (an entry is missing or makes no sense)": with_image(entries="/Decode 1"),
+    "/Im: damaged (its Decode is no array of numbers)": with_image(entries="/Decode 1"),
     "its ICC profile cannot be read": lambda s: s.page(b"/S cs", ColorSpace={"S": s.icc(SRGB[:200])}),
     "XObject /Lost is used but not defined": lambda s: s.page(b"/Lost Do"),
     "a colour has too few components": lambda s: s.page(b"1 0 rg"),

@@ -1,7 +1,7 @@
 """What a colour space's object means: its own profile, else the output intent, else the user's source."""
 
 from collections.abc import Hashable
-from functools import cached_property, partial
+from functools import cached_property
 
 import numpy as np
 import pikepdf
@@ -11,7 +11,20 @@ from cms_affine.base.errors import InputError
 from cms_affine.colorimetry import D50, xyz_to_lab
 from cms_affine.documents.colour.spaces import Colourants, Indexed, Patterns, Process, Space
 from cms_affine.documents.pdf.faults import UnconvertibleError, damaged
-from cms_affine.documents.pdf.objects import Node, identity, listed, members, numbers, pairs, unit_ranges
+from cms_affine.documents.pdf.objects import (
+    Node,
+    as_dictionary,
+    identity,
+    integer,
+    is_number,
+    listed,
+    members,
+    name_of,
+    number,
+    numbers,
+    pairs,
+    unit_ranges,
+)
 from cms_affine.documents.work import DEVICE_NAMES, Work
 from cms_affine.icc import engine, header
 from cms_affine.icc.grey_spaces import curve_profile, greys_of
@@ -24,6 +37,10 @@ _ABBREVIATIONS = {"/G": "/DeviceGray", "/RGB": "/DeviceRGB", "/CMYK": "/DeviceCM
 DEFAULTS = {"GRAY": "/DefaultGray", "RGB": "/DefaultRGB", "CMYK": "/DefaultCMYK"}
 _LAB_RANGE = (-100, 100, -100, 100)
 _MOST_COLOURANTS = 32
+_STEEPEST = 255  # of the gammas that a profile can hold
+_FLATTEST = 1e4  # the condition number of primaries that still span a space
+#: How many objects follow each family's name, at least.
+_PARTS = {"/ICCBased": 1, "/CalGray": 1, "/CalRGB": 1, "/Lab": 1, "/Indexed": 3, "/Separation": 3, "/DeviceN": 3}
 
 
 def checked_profile(data: bytes) -> IccFile:
@@ -39,19 +56,24 @@ def checked_profile(data: bytes) -> IccFile:
     raise UnconvertibleError(f"its ICC profile is {file.what} for {file.space}, which cannot be a source")
 
 
-def _calibrated_rgb(entries: Node) -> IccFile | None:
-    """None if the space has no matrix, and so means XYZ."""
-    colorants = numbers(entries.get("/Matrix"), np.eye(3)).reshape(3, 3)
-    if (colorants[:, 1] <= 0).any():
-        return None
-    primaries = colorants[:, :2] / colorants.sum(axis=1, keepdims=True)
-    gammas = [float(gamma) for gamma in numbers(entries.get("/Gamma"), [1, 1, 1])]
-    return matrix_profile("CalRGB", "CalRGB", primaries, numbers(entries["/WhitePoint"]), gammas)
+def _gammas(gammas: Floats) -> list[float]:
+    if not all(0 < gamma < _STEEPEST for gamma in gammas):
+        raise damaged("its Gamma is impossible")
+    return [float(gamma) for gamma in gammas]
 
 
-def _calibrated_lab(entries: Node, values: Floats) -> Floats:
-    xyz = values ** numbers(entries.get("/Gamma"), [1, 1, 1]) @ numbers(entries.get("/Matrix"), np.eye(3)).reshape(3, 3)
-    return xyz_to_lab(xyz / numbers(entries["/WhitePoint"]) * D50, D50)
+def _calibrated_rgb(work: Work, entries: Node) -> Space:
+    colorants, white = numbers(entries, "/Matrix", 9, np.eye(3)).reshape(3, 3), numbers(entries, "/WhitePoint", 3)
+    gammas, sums = _gammas(numbers(entries, "/Gamma", 3, [1, 1, 1])), colorants.sum(axis=1, keepdims=True)
+    if not all(0.01 < part < 100 for part in white):
+        raise damaged("its WhitePoint is impossible")
+    if min(colorants[:, 1].min(), sums.min()) > 0 and np.linalg.cond(colorants) < _FLATTEST:
+        profile = matrix_profile("CalRGB", "CalRGB", colorants[:, :2] / sums, white, gammas)
+        return Process.of(work, Tag("RGB", profile))
+    # No profile can have such primaries. A space without a matrix, which means XYZ, is one of these.
+    return Process(
+        work, unit_ranges(3), Tag("Lab"), lambda rgb: xyz_to_lab(rgb**gammas @ colorants / white * D50, D50)
+    )
 
 
 class Profiles:
@@ -117,13 +139,15 @@ class Spaces:
 
     def _icc_based(self, stream: Node) -> Space:
         profile = self.profiles.of_stream(stream)
-        if CHANNELS[profile.space] != int(stream["/N"]):
+        if CHANNELS[profile.space] != integer(stream, "/N"):
             raise damaged("its ICC profile has the wrong number of channels")
         if profile.space == "Lab":
-            return self._lab(pairs(stream.get("/Range"), [0, 100, -128, 127, -128, 127]))
+            return self._lab(pairs(stream, "/Range", 3, [0, 100, -128, 127, -128, 127]))
         return self.tagged(profile)
 
     def _indexed(self, base_node: Node, highest: Node, table: Node) -> Space:
+        if not is_number(highest) or not isinstance(table, pikepdf.Stream | pikepdf.String):
+            raise damaged("a palette lacks its size or its colours")
         base, count = self.read(base_node), min(int(highest), 255) + 1
         data = self.work.read(table) if isinstance(table, pikepdf.Stream) else bytes(table)
         if len(data) < count * base.channels or count < 1 or isinstance(base, Patterns):
@@ -136,29 +160,35 @@ class Spaces:
         names = listed(node[1])
         if not 0 < len(names) <= _MOST_COLOURANTS:
             raise damaged(f"a colour space has {len(names)} inks")
-        described = members(node[4].get("/Colorants")) if len(node) > 4 else []
+        if not all(map(name_of, names)):
+            raise damaged("an ink has no name")
+        attributes = as_dictionary(node[4], "what describes its inks") if len(node) > 4 else {}
+        described = members(attributes.get("/Colorants"))
         separations = {key: self.read(separation) for key, separation in described}
-        ranges, tint = unit_ranges(len(names)), self.work.functions.read(node[3])
+        ranges, stand_in = unit_ranges(len(names)), self.read(node[2])
+        if isinstance(stand_in, Patterns):
+            raise damaged("a pattern stands in for its inks")
+        tint = self.work.functions.read(node[3], len(names), stand_in.channels)
         cmyk = self.device("CMYK")
         press = cmyk.tag if isinstance(cmyk, Process) else self._untagged("CMYK")
-        return Colourants(self.work, ranges, node, names, self.read(node[2]), tint, press, separations)
+        return Colourants(self.work, ranges, node, names, stand_in, tint, press, separations)
 
     def _parse(self, node: Node) -> Space:
-        family, *rest = listed(node)
-        if not isinstance(family, pikepdf.Name):
+        first, *rest = listed(node) or [None]
+        if not (family := _ABBREVIATIONS.get(name_of(first), name_of(first))):
             raise damaged("a colour space has no name")
-        family = _ABBREVIATIONS.get(str(family), str(family))
+        if len(rest) < _PARTS.get(family, 0):
+            raise damaged(f"the colour space {family} is cut short")
         match family:
             case "/ICCBased":
                 return self._icc_based(rest[0])
             case "/CalGray":
-                return self.tagged(curve_profile("CalGray", "CalGray", float(rest[0].get("/Gamma", 1))))
+                (gamma,) = _gammas(np.array([number(rest[0], "/Gamma", 1)]))
+                return self.tagged(curve_profile("CalGray", "CalGray", gamma))
             case "/CalRGB":
-                if profile := _calibrated_rgb(rest[0]):
-                    return self.tagged(profile)
-                return Process(self.work, unit_ranges(3), Tag("Lab", engine.lab(4)), partial(_calibrated_lab, rest[0]))
+                return _calibrated_rgb(self.work, rest[0])
             case "/Lab":
-                return self._lab(np.vstack([[0, 100], pairs(rest[0].get("/Range"), _LAB_RANGE)]))
+                return self._lab(np.vstack([[0, 100], pairs(rest[0], "/Range", 2, _LAB_RANGE)]))
             case "/Indexed":
                 return self._indexed(*rest[:3])
             case "/Separation" | "/DeviceN":

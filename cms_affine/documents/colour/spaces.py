@@ -10,7 +10,7 @@ import pikepdf
 from cms_affine.base.arrays import Floats, Function, lattice
 from cms_affine.documents.pdf.faults import UnconvertibleError
 from cms_affine.documents.pdf.functions import Formula, sampled_function
-from cms_affine.documents.pdf.objects import Node, spelling, unit_ranges
+from cms_affine.documents.pdf.objects import Node, dictionary_of, entries, listed, required, spelling, unit_ranges
 from cms_affine.documents.work import Work
 from cms_affine.icc.header import CHANNELS
 from cms_affine.mapping.greys import black_ink
@@ -203,12 +203,12 @@ class Colourants(Space):
         return after.reshape(*tints.shape[:-1], -1)
 
     def _attributes(self, old: Node) -> Node:
-        new = pikepdf.Dictionary(old)
+        new = entries(old)
         if self.separations:
             kept = {key: space for key, space in self.separations.items() if isinstance(space, Colourants)}
-            new.Colorants = {key: space.result for key, space in kept.items() if not space._becomes_process}
+            new.Colorants = dictionary_of((key, each.result) for key, each in kept.items() if not each._becomes_process)
         if "/Process" in old:
-            components = list(old.Process.Components)
+            components = listed(required(old.Process, "/Components"))
             if len(components) != len(PLATES):
                 raise UnconvertibleError("an NChannel space has process colours that are not CMYK; flatten them")
             new.Process = pikepdf.Dictionary(ColorSpace=pikepdf.Name.DeviceCMYK, Components=components)

@@ -9,7 +9,18 @@ from cms_affine.documents.content import syntax
 from cms_affine.documents.content.paints import DEVICE_OPERATORS, FILL, STROKE, Paint, device_colour
 from cms_affine.documents.content.rewriting import Painter
 from cms_affine.documents.pdf.faults import damaged, inside
-from cms_affine.documents.pdf.objects import SPACE_WITH, Node, entries, identity, listed, members, numbers, parsed
+from cms_affine.documents.pdf.objects import (
+    SPACE_WITH,
+    Node,
+    dictionary_of,
+    entries,
+    identity,
+    listed,
+    members,
+    name_of,
+    numbers,
+    parsed,
+)
 
 _MEDIA = ("/3D", "/RichMedia", "/Movie", "/Screen", "/FileAttachment")
 ATTACHMENTS_STAY = "attached files, films and 3D models stay as they are"
@@ -35,7 +46,7 @@ class Annotations:
     def _colours(self, holder: Node, *keys: str) -> None:
         for key in keys:
             if listed(holder.get(key)):  # an empty array means transparent
-                holder[key] = self._colour(numbers(holder[key]))
+                holder[key] = self._colour(numbers(holder, key))
 
     def _text_style(self, holder: Node) -> None:
         """DA holds the commands that a viewer starts new text with."""
@@ -56,7 +67,7 @@ class Annotations:
             return self._painter.drawing(node, resources, None, None)[0]
         if not isinstance(node, pikepdf.Dictionary) or depth > 1:
             return node
-        return pikepdf.Dictionary({key: self._appearances(each, resources, depth + 1) for key, each in members(node)})
+        return dictionary_of((key, self._appearances(each, resources, depth + 1)) for key, each in members(node))
 
     def _is_new(self, node: Node) -> bool:
         if not isinstance(node, pikepdf.Dictionary) or identity(node) in self._done:
@@ -77,7 +88,7 @@ class Annotations:
             for icon in ("/I", "/RI", "/IX"):
                 if icon in look:
                     look[icon] = self._appearances(look[icon], resources)
-        if str(annotation.get("/Subtype")) in _MEDIA:
+        if name_of(annotation.get("/Subtype")) in _MEDIA:
             self._painter.work.summary.note(ATTACHMENTS_STAY)
 
     def of_page(self, page: Node, resources: Node) -> None:

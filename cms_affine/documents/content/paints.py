@@ -34,7 +34,10 @@ class Paint(NamedTuple):
 
     @classmethod
     def of(cls, space: Space, operands: bytes, pattern: bytes = b"") -> "Paint":
-        values = tuple(map(float, operands.replace(b"\0", b" ").split()))
+        try:
+            values = tuple(map(float, operands.replace(b"\0", b" ").split()))
+        except ValueError:
+            raise damaged("a colour has a component that is no number") from None
         if len(values) < space.channels and not (pattern and not values):
             raise damaged("a colour has too few components")
         return cls(space, values[len(values) - space.channels :], pattern)

@@ -7,7 +7,7 @@ import pikepdf
 
 from cms_affine.documents.content import syntax
 from cms_affine.documents.pdf.faults import damaged
-from cms_affine.documents.pdf.objects import Node, entries, identity, members, parsed
+from cms_affine.documents.pdf.objects import Node, dictionary, entries, identity, members, parsed
 from cms_affine.documents.work import Work
 
 #: The kinds of resource that hold colours, or lead to some.
@@ -63,9 +63,11 @@ class Resources:
 
 def _drawings(kind: str, node: Node) -> list[Node]:
     """The content streams that a resource leads to."""
+    if not isinstance(node, pikepdf.Dictionary | pikepdf.Stream):
+        return []
     if kind == "/ExtGState":
         mask = node.get("/SMask")
-        return [mask["/G"]] if isinstance(mask, pikepdf.Dictionary) else []
+        return [dictionary(mask, "/G")] if isinstance(mask, pikepdf.Dictionary) else []
     is_form = kind == "/XObject" and node.get("/Subtype") == pikepdf.Name.Form
     return [node] if is_form or (kind == "/Pattern" and isinstance(node, pikepdf.Stream)) else []
 
@@ -91,8 +93,8 @@ class SoftMasks:
             names |= {b"/DefaultGray", b"/DefaultRGB", b"/DefaultCMYK"}
             kept = Resources(self._work, old)
             for kind in _COLOURED:
-                for name in sorted(names) if kind in old else ():
-                    if (node := syntax.resource(old[kind], name)) is not None:
+                for name in sorted(names) if kind in kept.old else ():
+                    if (node := syntax.resource(kept.old[kind], name)) is not None:
                         kept.keep(kind, node, name)
                         waiting += [(drawing, old) for drawing in _drawings(kind, node)]
             form.Resources = kept.new()

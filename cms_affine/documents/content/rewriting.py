@@ -14,7 +14,19 @@ from cms_affine.documents.content.syntax import Command
 from cms_affine.documents.gradients.shadings import convert_shading
 from cms_affine.documents.images.conversion import convert_image
 from cms_affine.documents.pdf.faults import UnconvertibleError, damaged, inside
-from cms_affine.documents.pdf.objects import Node, entries, identity, listed, members, parsed
+from cms_affine.documents.pdf.objects import (
+    Node,
+    as_dictionary,
+    dictionary,
+    dictionary_of,
+    entries,
+    identity,
+    listed,
+    members,
+    name_of,
+    parsed,
+    required,
+)
 from cms_affine.documents.work import Work
 from cms_affine.icc.header import IccFile
 
@@ -53,7 +65,7 @@ class Painter:
 
     def spaces(self, resources: Node, outer: Spaces | None = None) -> Spaces:
         """Default spaces hold within a form too, unless it has its own."""
-        named: Node = resources.get("/ColorSpace", {}) if isinstance(resources, pikepdf.Dictionary) else {}
+        named = dictionary(resources, "/ColorSpace", optional=True) if isinstance(resources, pikepdf.Dictionary) else {}
         defaults = dict(outer.defaults) if outer else {}
         defaults |= {space: named[key] for space, key in DEFAULTS.items() if key in named}
         key = (self.intent, *((space, identity(node)) for space, node in sorted(defaults.items())))
@@ -96,7 +108,7 @@ class Painter:
             result = self.work.output.deflated(stream, rewriter.run(self.work.read(stream)))
         result.Resources = used.new()
         if "/Group" in stream:
-            result.Group = self.group(stream.Group)
+            result.Group = self.group(dictionary(stream, "/Group"))
         if rewriter.uses_inherited_paint:
             self._inheriting.add(key)
         self._done[with_paints if rewriter.uses_inherited_paint else key] = result
@@ -110,9 +122,9 @@ class Painter:
         return self.drawing(pattern, resources, spaces, black(spaces) if is_uncoloured else None)[0]
 
     def _shading_pattern(self, pattern: Node, spaces: Spaces) -> Node:
-        result = self.work.pdf.make_indirect(entries(pattern))
-        result.Shading = self.once(convert_shading, pattern["/Shading"], spaces)
-        result.ExtGState = entries(pattern.get("/ExtGState", {}))
+        result = self.work.pdf.make_indirect(entries(as_dictionary(pattern)))
+        result.Shading = self.once(convert_shading, dictionary(pattern, "/Shading"), spaces)
+        result.ExtGState = entries(dictionary(pattern, "/ExtGState", optional=True))
         result.ExtGState.SM = _SMOOTHNESS
         return result
 
@@ -129,7 +141,7 @@ class Painter:
                 self._glyph_fonts.append((name, font, resources))
 
     def _convert_glyphs(self, font: Node, resources: Node) -> None:
-        used, glyphs = Resources(self.work, font.get("/Resources", resources)), entries(font["/CharProcs"])
+        used, glyphs = Resources(self.work, font.get("/Resources", resources)), entries(dictionary(font, "/CharProcs"))
         spaces = self.spaces(used.old)
         for name, glyph in members(glyphs):
             old = self.work.read(glyph)
@@ -210,12 +222,13 @@ class Rewriter:
 
     def _set_parameters(self, command: Command) -> None:
         parameters, before = self._resources.find("/ExtGState", command.name), self._state
+        as_dictionary(parameters, _label("ExtGState", command.name))
         self._pieces.append(b" %s gs" % self._resources.add("/ExtGState", parameters, command.name))
         self._note_effects(parameters)
         with inside(_label("soft mask", command.name)):
             self._painter.masks.keep(parameters, self._resources.old)
-        if "/Font" in parameters:
-            self._painter.queue_fonts(pikepdf.Dictionary(F=parameters.Font[0]), self._resources.old)
+        for font in listed(parameters.get("/Font"))[:1]:
+            self._painter.queue_fonts(dictionary_of([("/F", font)]), self._resources.old)
         self._state = before.under(parameters)
         for side in (FILL, STROKE):
             if self._state.spares_zeros(side) and not before.spares_zeros(side):
@@ -230,7 +243,7 @@ class Rewriter:
         self._pieces.append(b" %s sh" % self._resources.add("/Shading", shading, command.name))
 
     def _draw(self, command: Command) -> None:
-        old = self._resources.find("/XObject", command.name)
+        old = as_dictionary(self._resources.find("/XObject", command.name), _label("XObject", command.name))
         kind = old.get("/Subtype")
         with inside(_label("image" if kind == pikepdf.Name.Image else "form", command.name)):
             if kind == pikepdf.Name.Image:
@@ -244,16 +257,16 @@ class Rewriter:
 
     def _inline_space(self, node: Node) -> Node:
         """An inline image may name a resource where a space is due, also as the base of its palette."""
-        if isinstance(node, pikepdf.Array) and len(node) == 4 and str(node[0]) in ("/I", "/Indexed"):
+        if isinstance(node, pikepdf.Array) and len(node) == 4 and name_of(node[0]) in ("/I", "/Indexed"):
             return pikepdf.Array([node[0], self._inline_space(node[1]), node[2], node[3]])
-        named = syntax.resource(self._resources.old.get("/ColorSpace"), node.unparse())
+        named = syntax.resource(self._resources.old.get("/ColorSpace"), node.unparse()) if name_of(node) else None
         return node if named is None else named
 
     def _draw_inline(self, header: Node, data: bytes) -> None:
         """It becomes an image object, which may be of any size."""
         self._work.budget.step(_IMAGE_STEPS)
         with inside("an inline image"):
-            header.Subtype, header.ColorSpace = pikepdf.Name.Image, self._inline_space(header["/ColorSpace"])
+            header.Subtype, header.ColorSpace = pikepdf.Name.Image, self._inline_space(required(header, "/ColorSpace"))
             new = convert_image(self._work.pdf.make_stream(data, entries(header, ["/Length"])), self._spaces)
         self._pieces.append(b" %s Do " % self._resources.add("/XObject", new, b"/Inline"))
 

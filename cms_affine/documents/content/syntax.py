@@ -11,9 +11,9 @@ from typing import NamedTuple
 import pikepdf
 
 from cms_affine.documents.pdf import streams
-from cms_affine.documents.pdf.faults import damaged
+from cms_affine.documents.pdf.faults import UnconvertibleError, damaged
 from cms_affine.documents.pdf.limits import STREAM, Budget
-from cms_affine.documents.pdf.objects import Node, parsed
+from cms_affine.documents.pdf.objects import Node, dictionary_of, integer, parsed, required
 
 _REGULAR = rb"[^\0\t\n\f\r ()<>\[\]{}/%]"
 _WANTED = rb"(?:[gGkKqQ]|rg|RG|cs|CS|scn?|SCN?|Do|sh|gs|BI)(?!%s)" % _REGULAR
@@ -90,9 +90,9 @@ def _image_header(content: bytes, start: int) -> tuple[Node, int]:
     for found in _IMAGE_DATA.finditer(content, start, start + _LONGEST_HEADER):
         try:
             short = parsed(b"<<%s>>" % content[start : found.start() + 1])
-        except pikepdf.PdfError:
+        except UnconvertibleError:
             continue
-        header = pikepdf.Dictionary({_KEYS.get(key, key): value for key, value in short.items()})
+        header = dictionary_of((_KEYS.get(key, key), value) for key, value in short.items())
         if steps := streams.filters(header):
             header.Filter = [pikepdf.Name(step.name) for step in steps]
             header.DecodeParms = [step.parameters for step in steps]
@@ -104,7 +104,10 @@ def _flate_end(content: bytes, start: int) -> int:
     inflater, position, size = zlib.decompressobj(), start, 0
     while not inflater.eof and position < len(content) and size <= STREAM:
         part = content[position : position + 4096]
-        size += len(inflater.decompress(part))
+        try:
+            size += len(inflater.decompress(part))
+        except zlib.error:
+            raise damaged(streams.UNREADABLE) from None
         position += len(part)
     return position - len(inflater.unused_data)
 
@@ -113,20 +116,22 @@ def _stated_end(content: bytes, start: int, header: Node, channels: Callable[[No
     """Where an inline image's data ends, if its size or its first filter tells."""
     steps = streams.filters(header)
     if "/Length" in header:
-        return start + int(header.Length)
+        return start + integer(header, "/Length")
     if not steps:
-        bits = 1 if header.get("/ImageMask") else int(header["/BitsPerComponent"]) * channels(header["/ColorSpace"])
-        return start + -(-int(header["/Width"]) * bits // 8) * int(header["/Height"])
+        bits = 1
+        if not header.get("/ImageMask"):
+            bits = integer(header, "/BitsPerComponent") * channels(required(header, "/ColorSpace"))
+        return start + -(-integer(header, "/Width") * bits // 8) * integer(header, "/Height")
     if steps[0].name in ("/ASCIIHexDecode", "/ASCII85Decode"):
         mark = b">" if steps[0].name == "/ASCIIHexDecode" else b"~>"
-        return content.index(mark, start) + len(mark)
+        return found + len(mark) if (found := content.find(mark, start)) >= 0 else None
     return _flate_end(content, start) if steps[0].name == "/FlateDecode" else None
 
 
 def _inline_image(content: bytes, after: int, channels: Callable[[Node], int]) -> Command:
     header, start = _image_header(content, after)
     end = _stated_end(content, start, header, channels)
-    found = _IMAGE_END.match(content, end) if end is not None and end >= start else None
+    found = _IMAGE_END.match(content, end) if end is not None and end <= len(content) else None
     found = found or _LIKELY_END.search(content, start)
     if not found:
         raise damaged("an inline image never ends")

@@ -27,7 +27,8 @@ def stated_intent(holder: Node, profiles: Profiles, work: Work) -> IccFile | Non
         if "/DestOutputProfile" in intent:
             return profiles.of_stream(intent.DestOutputProfile)
     for intent in intents[:1]:
-        name = str(intent.get("/OutputConditionIdentifier", "a press"))[:60]
+        stated = intent.get("/OutputConditionIdentifier")
+        name = str(stated)[:60] if isinstance(stated, pikepdf.String) else "a press"
         if not (work.router.request.untagged_source and work.router.request.untagged_source.space == "CMYK"):
             work.summary.note(f"its output intent names {name} but holds no profile; give that with {option('source')}")
     return None

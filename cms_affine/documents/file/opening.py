@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import BinaryIO
 
 import pikepdf
 
@@ -36,11 +37,10 @@ def _is_signature(node: Node) -> bool:
     return isinstance(node, pikepdf.Dictionary) and "/ByteRange" in node and "/Contents" in node
 
 
-def _check(pdf: pikepdf.Pdf) -> None:
-    """This reads every object, and so finds damage before any work is done."""
+def _check(pdf: pikepdf.Pdf, objects: list[Node]) -> None:
     if pdf.is_encrypted:
         raise UnconvertibleError(f"is encrypted, with limits on its use; {_ENCRYPTED}")
-    for node in pdf.objects:
+    for node in objects:
         if isinstance(node, pikepdf.Dictionary) and (_is_signature(node) or _is_signature(node.get("/V"))):
             raise UnconvertibleError("is signed, and a change would break the signature; convert an unsigned copy")
     check_warnings(pdf)
@@ -48,18 +48,23 @@ def _check(pdf: pikepdf.Pdf) -> None:
         raise damaged("it has no pages")
 
 
+def _read(file: BinaryIO) -> pikepdf.Pdf:
+    """This reads every object, and so finds damage before any work is done."""
+    with streams.bounded(limits.STREAM):  # objects may be packed in streams
+        try:
+            pdf = pikepdf.open(file, attempt_recovery=False)
+            objects, _ = list(pdf.objects), len(pdf.pages)
+        except pikepdf.PasswordError:
+            raise UnconvertibleError(f"needs a password; {_ENCRYPTED}") from None
+        except (pikepdf.PdfError, RuntimeError, ValueError, IndexError) as error:  # qpdf's, as pikepdf passes them on
+            raise _refusal(error) from None
+        _check(pdf, objects)
+    return pdf
+
+
 @contextmanager
 def open_document(path: Path) -> Iterator[pikepdf.Pdf]:
     if path.stat().st_size > limits.FILE:
         raise UnconvertibleError(f"larger than the limit of {limits.FILE // MEGABYTE} MB for a PDF; split it")
-    with path.open("rb") as file:
-        try:
-            with streams.bounded(limits.STREAM):  # objects may be packed in streams
-                pdf = pikepdf.open(file, attempt_recovery=False)
-                _check(pdf)
-        except pikepdf.PasswordError:
-            raise UnconvertibleError(f"needs a password; {_ENCRYPTED}") from None
-        except (pikepdf.PdfError, RuntimeError, ValueError) as error:
-            raise _refusal(error) from None
-        with pdf:
-            yield pdf
+    with path.open("rb") as file, _read(file) as pdf:
+        yield pdf

@@ -82,8 +82,9 @@ class Output:
         dictionary.Filter = pikepdf.Name.FlateDecode
         return self.stream(dictionary, [zlib.compress(data, 4)])
 
-    def copy(self, stream: Node) -> pikepdf.Stream:
-        return self.stream(entries(stream, ["/Length"]), [streams.stored(stream)])
+    def copy(self, stream: Node, without: Iterable[str] = ()) -> pikepdf.Stream:
+        data = streams.stored(stream)
+        return self.stream(entries(stream, ["/Length", *without]), [data])
 
     def _append(self, draft: BinaryIO, spool: BinaryIO) -> None:
         """Put the spooled streams in place of their stand-ins."""

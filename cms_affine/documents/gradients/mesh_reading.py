@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from cms_affine.base.arrays import Floats
 from cms_affine.documents.pdf.faults import UnconvertibleError, damaged
-from cms_affine.documents.pdf.objects import Node, pairs
+from cms_affine.documents.pdf.objects import Node, integer, pairs
 
 MOST_CELLS = 1_000_000
 #: The places, in a patch's 4 × 4 net of control points, of the points as they are stored.
@@ -30,7 +30,7 @@ def _check_count(cells: int) -> None:
 
 def _fields(digits: NDArray[np.uint8], bits: int) -> Floats:
     """Rows of binary digits, as numbers of `bits` bits from 0 to 1."""
-    grouped = digits.reshape(len(digits), -1, bits)
+    grouped = digits.reshape(len(digits), digits.shape[1] // bits, bits)
     total = np.zeros(grouped.shape[:2])
     for place in range(bits):
         total = 2 * total + grouped[..., place]
@@ -55,8 +55,6 @@ def _strip_corners(flags: list[int]) -> list[tuple[int, int, int]]:
 
 
 def _lattice_corners(vertices: int, per_row: int) -> Floats:
-    if per_row < 2:
-        raise damaged("a mesh has rows of one vertex")
     starts = np.arange(vertices // per_row * per_row).reshape(-1, per_row)[:-1, :-1].reshape(-1, 1, 1)
     return np.asarray(starts + np.array([[0, 1, per_row], [1, per_row, per_row + 1]])).reshape(-1, 3)
 
@@ -70,7 +68,7 @@ def _triangles(shading: Node, data: bytes, channels: int, flag: int, point: int,
     if flag:
         corners = np.array(_strip_corners((2 * digits[:, flag - 2] + digits[:, flag - 1]).tolist()), int).reshape(-1, 3)
     else:
-        corners = _lattice_corners(count, int(shading["/VerticesPerRow"]))
+        corners = _lattice_corners(count, integer(shading, "/VerticesPerRow", least=2))
     _check_count(len(corners))
     points = _fields(digits[:, flag:colours_start], point)
     colours = _fields(digits[:, colours_start : colours_start + channels * colour], colour)
@@ -117,16 +115,17 @@ def _patches(data: bytes, stored: int, channels: int, flag: int, point: int, col
 
 
 def read_cells(shading: Node, data: bytes, channels: int) -> Cells:
-    kind = int(shading["/ShadingType"])
-    flag = 0 if kind == 5 else int(shading["/BitsPerFlag"])
-    point, colour = int(shading["/BitsPerCoordinate"]), int(shading["/BitsPerComponent"])
-    if (kind != 5 and flag not in (2, 4, 8)) or not (1 <= point <= 32 and 1 <= colour <= 16):
-        raise damaged("a mesh states an impossible depth")
+    kind = integer(shading, "/ShadingType")
+    flag = 0 if kind == 5 else integer(shading, "/BitsPerFlag")
+    if kind != 5 and flag not in (2, 4, 8):
+        raise damaged(f"its BitsPerFlag cannot be {flag}")
+    point = integer(shading, "/BitsPerCoordinate", least=1, most=32)
+    colour = integer(shading, "/BitsPerComponent", least=1, most=16)
     if kind < 6:
         cells = _triangles(shading, data, channels, flag, point, colour)
     else:
         cells = _patches(data, 12 if kind == 6 else 16, channels, flag, point, colour)
     if not len(cells.points):
         raise damaged("a mesh has no cells")
-    start, end = pairs(shading["/Decode"])[2 : 2 + channels].T
+    start, end = pairs(shading, "/Decode", 2 + channels)[2:].T
     return Cells(cells.points, start + cells.colours * (end - start))

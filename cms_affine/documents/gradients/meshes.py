@@ -111,7 +111,7 @@ def convert_mesh(shading: Node, space: Space) -> pikepdf.Stream:
         cells, space = Cells(cells.points, looked_up.reshape(*cells.colours.shape[:2], -1)), space.base
     cells = _refined(cells, space)
     colours = space.convert(cells.colours.reshape(-1, space.channels), Use.GRADIENT)
-    points, extent = _with_room(cells.points, pairs(shading["/Decode"])[:2])
+    points, extent = _with_room(cells.points, pairs(shading, "/Decode", 2))
     dictionary = entries(shading, ["/VerticesPerRow"])
     dictionary.BitsPerFlag, dictionary.BitsPerCoordinate, dictionary.BitsPerComponent = 8, 32, 16
     dictionary.Decode = array([*extent.ravel(), *[0, 1] * colours.shape[1]])

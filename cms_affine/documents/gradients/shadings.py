@@ -12,7 +12,17 @@ from cms_affine.documents.colour.spaces import Patterns, Space
 from cms_affine.documents.gradients import meshes
 from cms_affine.documents.pdf.faults import damaged
 from cms_affine.documents.pdf.functions import Formula, sampled_function, stitched_function
-from cms_affine.documents.pdf.objects import Node, array, entries, numbers, pairs, unit_ranges
+from cms_affine.documents.pdf.objects import (
+    Node,
+    array,
+    as_dictionary,
+    entries,
+    integer,
+    numbers,
+    pairs,
+    required,
+    unit_ranges,
+)
 from cms_affine.routing.route import Use
 
 #: How far a blend between two samples may stray from the link: a quarter of a point.
@@ -72,17 +82,18 @@ def _over_plane(space: Space, formula: Formula, domain: Floats) -> Node:
 
 
 def _function(shading: Node, space: Space, kind: int) -> Node:
-    formula = space.work.functions.read_all(shading["/Function"])
+    formula = space.work.functions.read_all(required(shading, "/Function"), 2 if kind == 1 else 1, space.channels)
     if kind == 1:
-        return _over_plane(space, formula, pairs(shading.get("/Domain"), [0, 1, 0, 1]))
-    span = pairs(shading["/Decode"])[2] if kind > 3 else numbers(shading.get("/Domain"), [0, 1])
+        return _over_plane(space, formula, pairs(shading, "/Domain", 2, [0, 1, 0, 1]))
+    span = pairs(shading, "/Decode", 3)[2] if kind > 3 else pairs(shading, "/Domain", 1, [0, 1])[0]
     return _along_line(space.work.pdf, formula, lambda values: space.convert(values, Use.GRADIENT), span)
 
 
 def convert_shading(shading: Node, spaces: Spaces) -> Node:
-    work, space, kind = spaces.work, spaces.read(shading["/ColorSpace"]), int(shading["/ShadingType"])
-    if isinstance(space, Patterns) or not 1 <= kind <= 7:
-        raise damaged("it is of no known type")
+    kind = integer(as_dictionary(shading), "/ShadingType", least=1, most=7)
+    work, space = spaces.work, spaces.read(required(shading, "/ColorSpace"))
+    if isinstance(space, Patterns):
+        raise damaged("its colour space is a pattern")
     result: Node
     if kind > 3 and "/Function" not in shading and not space.keeps_values:
         result = meshes.convert_mesh(shading, space)
@@ -91,7 +102,7 @@ def convert_shading(shading: Node, spaces: Spaces) -> Node:
         if not space.keeps_values:
             result.Function = _function(shading, space, kind)
     if "/Background" in shading:
-        result.Background = array(space.convert(numbers(shading.Background)[None], Use.GRADIENT), 4)
+        result.Background = array(space.convert(numbers(shading, "/Background", space.channels)[None], Use.GRADIENT), 4)
     result.ColorSpace = space.result
     work.summary.counts["gradient"] += 1
     return result

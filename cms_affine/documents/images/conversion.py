@@ -11,10 +11,10 @@ import pikepdf
 from cms_affine.base.arrays import Floats
 from cms_affine.documents.colour.reading import Spaces
 from cms_affine.documents.colour.spaces import Indexed, Patterns, Process, Space
-from cms_affine.documents.images.samples import Jpx, Samples, filter_of, read_samples
+from cms_affine.documents.images.samples import Jpx, Samples, filter_of, read_samples, stated_bits
 from cms_affine.documents.pdf import streams
 from cms_affine.documents.pdf.faults import damaged
-from cms_affine.documents.pdf.objects import STORAGE, Node, entries, numbers, pairs
+from cms_affine.documents.pdf.objects import STORAGE, Node, entries, numbers, pairs, required
 from cms_affine.documents.work import Work
 from cms_affine.images.ink import largest_ink
 from cms_affine.images.picture import Picture, Pixels, to_depth
@@ -79,15 +79,12 @@ class _Conversion:
 
     @cached_property
     def _bits(self) -> int:
-        return self._samples.bits if self._is_jpx else int(self.image.get("/BitsPerComponent", 8))
+        return self._samples.bits if self._is_jpx else stated_bits(self.image)
 
     @cached_property
     def _decode(self) -> Floats:
         usual = np.array([[0.0, 2**self._bits - 1]]) if isinstance(self.space, Indexed) else self.space.ranges
-        decode = pairs(None if self._is_jpx else self.image.get("/Decode"), usual)
-        if len(decode) < self.space.channels:
-            raise damaged("its Decode array is too short")
-        return decode[: self.space.channels]
+        return usual if self._is_jpx else pairs(self.image, "/Decode", self.space.channels, usual)
 
     def _values(self, samples: Pixels) -> Floats:
         start, end = self._decode.T
@@ -98,7 +95,10 @@ class _Conversion:
         """The colour that the samples were blended with beforehand, if they were (11.6.5.3)."""
         mask = self.image.get("/SMask")
         if isinstance(mask, pikepdf.Stream) and "/Matte" in mask:
-            return numbers(mask.Matte)
+            space = self.space
+            if isinstance(space, Indexed) and len(numbers(mask, "/Matte")) > 1:
+                space = space.base
+            return numbers(mask, "/Matte", space.channels)
         return np.zeros(self.space.channels) if self.image.get("/SMaskInData") == 2 and self._is_jpx else None
 
     @cached_property
@@ -107,10 +107,10 @@ class _Conversion:
         samples, mask = self._samples, self.image.get("/SMask")
         if mask is None and samples.opacity is not None:
             return samples.opacity[..., None] / np.float32(samples.highest)
-        levels = read_samples(mask, 1, self.work.budget.images)
+        levels = read_samples(required(self.image, "/SMask"), 1, self.work.budget.images)
         if (levels.picture.width, levels.picture.height) != (samples.picture.width, samples.picture.height):
             raise damaged("its soft mask has a matte, but another size")
-        start, end = numbers(mask.get("/Decode"), [0, 1]).astype(np.float32)
+        start, end = pairs(mask, "/Decode", 1, [0, 1])[0].astype(np.float32)
         return np.asarray(start + levels.all_rows() * ((end - start) / levels.highest))
 
     def _same_samples(self, space: Node) -> pikepdf.Stream:
@@ -170,10 +170,9 @@ class _Conversion:
         """Those that the new samples need in place of the old."""
         image, samples, masks = self.image, self._samples, {}
         if isinstance(image.get("/Mask"), pikepdf.Array):
-            masks["/Mask"] = self._stencil(pairs(image.Mask)[: self.space.channels])
+            masks["/Mask"] = self._stencil(pairs(image, "/Mask", self.space.channels))
         if "/SMask" in image and self._matte is not None:
-            masks["/SMask"] = self.work.output.copy(image.SMask)
-            del masks["/SMask"].Matte
+            masks["/SMask"] = self.work.output.copy(image.SMask, without=["/Matte"])
         elif image.get("/SMaskInData") and samples.opacity is not None:
             levels, grey = to_depth(self._opacity, "16").astype(">u2").tobytes(), pikepdf.Name.DeviceGray
             masks["/SMask"] = _plain_image(self.work, samples.picture, levels, ColorSpace=grey, BitsPerComponent=16)
@@ -224,7 +223,7 @@ def _own_space(image: Node, spaces: Spaces) -> Space:
     if "/ColorSpace" not in image and filter_of(image) == "/JPXDecode":
         colours = Jpx(streams.unpacked(image, spaces.work.budget.images)[0]).colours
         return spaces.device(colours) if isinstance(colours, str) else spaces.tagged(spaces.profiles.of_data(colours))
-    return spaces.read(image["/ColorSpace"])
+    return spaces.read(required(image, "/ColorSpace"))
 
 
 def convert_image(image: Node, spaces: Spaces) -> Node:

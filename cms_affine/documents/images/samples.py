@@ -13,12 +13,15 @@ from cms_affine.base.files import MEGABYTE
 from cms_affine.documents.pdf import streams
 from cms_affine.documents.pdf.faults import UnconvertibleError, damaged
 from cms_affine.documents.pdf.limits import Allowance
-from cms_affine.documents.pdf.objects import SPACE_WITH, Node
+from cms_affine.documents.pdf.objects import SPACE_WITH, Node, integer
+from cms_affine.images.formats.damage import DamageError, decoding
 from cms_affine.images.formats.pillow import read_jpeg
 from cms_affine.images.metadata.bundle import Metadata
 from cms_affine.images.picture import Picture, Pixels, band_rows, stack
 
 _CODESTREAM = b"\xff\x4f\xff\x51"
+_SIZE_SEGMENT = 43  # bytes from the start of a codestream to the end of its first depth
+_BAD_JPX = "its JPEG 2000 data cannot be read"
 #: JPEG 2000's enumerated spaces.
 _JPX_SPACES = {12: "CMYK", 16: "RGB", 17: "GRAY", 18: "RGB"}
 _SPARE = 20 * MEGABYTE  # for the metadata in a JPEG
@@ -46,6 +49,12 @@ def filter_of(image: Node) -> str:
     return "".join(step.name for step in streams.filters(image)[-1:])
 
 
+def stated_bits(image: Node) -> int:
+    if (bits := integer(image, "/BitsPerComponent", 8)) not in (1, 2, 4, 8, 16):
+        raise damaged(f"its BitsPerComponent cannot be {bits}")
+    return bits
+
+
 def _in_bands(width: int, height: int, channels: int, bits: int, data: bytes | Pixels) -> Samples:
     rows, row_size = band_rows(width), -(-width * channels * bits // 8)
 
@@ -70,7 +79,7 @@ def _jpeg(data: bytes, parameters: Node, size: tuple[int, int], channels: int) -
         if (picture.width, picture.height, picture.space) != (*size, SPACE_WITH.get(channels)):
             raise damaged("its JPEG data has another size or other channels than it states")
         picture.read(0)
-    except (InputError, OSError, SyntaxError):
+    except (InputError, DamageError):
         raise damaged("its JPEG data cannot be read") from None
     return Samples(replace(picture, name="an image", icc=None, metadata=Metadata()), 8)
 
@@ -83,9 +92,10 @@ class Jpx:
 
     @property
     def _start(self) -> int:
-        if _CODESTREAM not in self.data:
-            raise damaged("its JPEG 2000 data cannot be read")
-        return self.data.index(_CODESTREAM)
+        start = self.data.find(_CODESTREAM)
+        if not 0 <= start <= len(self.data) - _SIZE_SEGMENT:
+            raise damaged(_BAD_JPX)
+        return start
 
     @property
     def layout(self) -> tuple[int, int, int, int]:
@@ -100,7 +110,7 @@ class Jpx:
         if box < 0:
             return "GRAY" if self.layout[2] < 3 else "RGB"
         body = self.data[box + 4 : box - 4 + int.from_bytes(self.data[box - 4 : box])]
-        if body[0] != 1:
+        if body[:1] != b"\1":
             return body[3:]
         if (code := int.from_bytes(body[3:7])) not in _JPX_SPACES:
             raise UnconvertibleError(f"JPEG 2000's colour space {code} is not supported; export the image as RGB")
@@ -114,17 +124,20 @@ class Jpx:
         if bits > 16:
             raise UnconvertibleError("JPEG 2000 of more than 16 bits is not supported; export the image with 16")
         # The decoder would apply a profile of its own accord, so it is not shown one.
-        pixels = np.atleast_3d(jpeg2k_decode(self.data if isinstance(self.colours, str) else self.data[self._start :]))
-        if pixels.shape[2] < channels or pixels.dtype.kind != "u":
-            raise damaged("its JPEG 2000 data has other channels than it states")
+        stream = self.data if isinstance(self.colours, str) else self.data[self._start :]
+        try:
+            with decoding():
+                pixels = np.atleast_3d(jpeg2k_decode(stream))
+        except DamageError:
+            raise damaged(_BAD_JPX) from None
+        if pixels.shape[:2] != (height, width) or pixels.shape[2] < channels or pixels.dtype.kind != "u":
+            raise damaged("its JPEG 2000 data has another size or other channels than it states")
         opacity = pixels[..., channels] if pixels.shape[2] > channels else None
         return replace(_in_bands(width, height, channels, bits, pixels[..., :channels]), opacity=opacity)
 
 
 def read_samples(image: Node, channels: int, allowance: Allowance) -> Samples:
-    width, height, bits = int(image["/Width"]), int(image["/Height"]), int(image.get("/BitsPerComponent", 8))
-    if min(width, height) < 1 or bits not in (1, 2, 4, 8, 16):
-        raise damaged("it states an impossible size or depth")
+    width, height, bits = integer(image, "/Width", least=1), integer(image, "/Height", least=1), stated_bits(image)
     size = -(-width * channels * bits // 8) * height
     if size > allowance.left:
         raise allowance.refusal()

@@ -21,6 +21,7 @@ Program = list["str | Program"]
 _MOST_WORDS = 50_000
 _MOST_STEPS = 500_000  # words run, over all groups
 _DEEPEST_STACK = 100
+_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
 _WORD = re.compile(r"[{}]|[^\s{}]+")
 
 
@@ -71,6 +72,9 @@ _BINARY: dict[str, Callable[[Column, Column], Column]] = {
 }
 #: The words that take counts from the stack, and how many.
 _COUNTED = {"copy": 1, "index": 1, "roll": 2}
+#: How many numbers each word needs on the stack.
+_NEEDS = dict.fromkeys((*_UNARY, "dup", "pop", "if", "ifelse"), 1) | dict.fromkeys((*_BINARY, "exch"), 2) | _COUNTED
+_LOGICAL = ("not", "and", "or", "xor")
 
 
 class _Group(NamedTuple):
@@ -139,10 +143,11 @@ def _counted(word: str, group: _Group) -> Iterator[_Group]:
 
 def _step(word: str, group: _Group) -> None:
     stack = group.stack
+    kind = None if word in _LOGICAL else float  # numpy does no arithmetic on truth values
     if word in _BINARY:
-        stack[-2:] = [_BINARY[word](stack[-2], stack[-1])]
+        stack[-2:] = [_BINARY[word](np.asarray(stack[-2], kind), np.asarray(stack[-1], kind))]
     elif word in _UNARY:
-        stack[-1] = _UNARY[word](stack[-1])
+        stack[-1] = _UNARY[word](np.asarray(stack[-1], kind))
     elif word == "dup":
         stack.append(stack[-1])
     elif word == "pop":
@@ -151,8 +156,10 @@ def _step(word: str, group: _Group) -> None:
         stack[-2:] = stack[-1], stack[-2]
     elif word in ("true", "false"):
         stack.append(np.full(len(group.rows), word == "true"))
-    else:
+    elif _NUMBER.fullmatch(word):
         stack.append(np.full(len(group.rows), float(word)))
+    else:
+        raise damaged(f"a function has the unknown word {word[:20]}")
 
 
 class _Run:
@@ -173,7 +180,11 @@ class _Run:
                 raise UnconvertibleError("a function is too intricate to follow; simplify the artwork")
             if not isinstance(word, str):
                 waiting.append(word)
+            elif any(len(group.stack) < _NEEDS.get(word, 0) for group in groups):
+                raise damaged(f"a function's {word} reaches below its stack")
             elif word in ("if", "ifelse"):
+                if len(waiting) < 1 + (word == "ifelse"):
+                    raise damaged(f"a function's {word} lacks a block")
                 otherwise = waiting.pop() if word == "ifelse" else []
                 then = waiting.pop()
                 groups = _joined([part for group in groups for part in self._branch(group, then, otherwise)])

@@ -13,7 +13,19 @@ from cms_affine.base.arrays import Floats, Function, ratio
 from cms_affine.documents.pdf import calculator, streams
 from cms_affine.documents.pdf.faults import damaged
 from cms_affine.documents.pdf.limits import Budget
-from cms_affine.documents.pdf.objects import Node, array, identity, listed, numbers, pairs
+from cms_affine.documents.pdf.objects import (
+    LARGEST,
+    Node,
+    array,
+    as_dictionary,
+    identity,
+    integer,
+    listed,
+    number,
+    numbers,
+    pairs,
+    required,
+)
 
 _MOST_BREAKS = 4096
 
@@ -36,8 +48,9 @@ def _rescaled(values: Floats, old: Floats, new: Floats) -> Floats:
     return np.asarray(new[..., 0] + share * (new[..., 1] - new[..., 0]))
 
 
-def _exponential(node: Node) -> Formula:
-    start, end, power = numbers(node.get("/C0"), [0]), numbers(node.get("/C1"), [1]), float(node["/N"])
+def _exponential(node: Node, outputs: int) -> Formula:
+    start, end = numbers(node, "/C0", outputs, np.zeros(outputs)), numbers(node, "/C1", outputs, np.ones(outputs))
+    power = number(node, "/N")
 
     def evaluate(inputs: Floats) -> Floats:
         with np.errstate(all="ignore"):
@@ -53,16 +66,17 @@ class Functions:
         self._budget = budget
         self._known: dict[Hashable, Formula] = {}
 
-    def _sampled(self, node: Node, domain: Floats) -> Formula:
+    def _sampled(self, node: Node, domain: Floats, outputs: int) -> Formula:
         from scipy.ndimage import map_coordinates
 
-        sizes, bits = [int(size) for size in node["/Size"]], int(node["/BitsPerSample"])
-        decode = pairs(node.get("/Decode", node["/Range"]))
-        encode = pairs(node.get("/Encode"), [(0, size - 1) for size in sizes])
-        if min(sizes) < 1 or not 1 <= bits <= 32:
+        sizes = [int(size) for size in numbers(node, "/Size", len(domain))]
+        if min(sizes) < 1:
             raise damaged("a sampled function has no samples")
-        samples = streams.unpack_bits(streams.read(node, self._budget.streams), bits, 1, prod(sizes) * len(decode))
-        tables = samples.reshape(*sizes[::-1], len(decode)).T  # in the file, the first input varies fastest
+        bits = integer(node, "/BitsPerSample", least=1, most=32)
+        decode = pairs(node, "/Decode" if "/Decode" in node else "/Range", outputs)
+        encode = pairs(node, "/Encode", len(sizes), [(0, size - 1.0) for size in sizes])
+        samples = streams.unpack_bits(streams.read(node, self._budget.streams), bits, 1, prod(sizes) * outputs)
+        tables = samples.reshape(*sizes[::-1], outputs).T  # in the file, the first input varies fastest
 
         def evaluate(inputs: Floats) -> Floats:
             places = np.clip(_rescaled(inputs, domain, encode), 0, np.array(sizes) - 1).T
@@ -71,10 +85,11 @@ class Functions:
 
         return Formula(evaluate)
 
-    def _stitched(self, node: Node, domain: Floats) -> Formula:
-        pieces, bounds = [self.read(piece) for piece in node["/Functions"]], numbers(node["/Bounds"])
-        spans, encode = np.array(list(pairwise([domain[0, 0], *bounds, domain[0, 1]]))), pairs(node["/Encode"])
-        if not len(pieces) == len(spans) <= len(encode):
+    def _stitched(self, node: Node, domain: Floats, outputs: int) -> Formula:
+        pieces = [self.read(piece, 1, outputs) for piece in listed(required(node, "/Functions"))]
+        bounds, encode = numbers(node, "/Bounds"), pairs(node, "/Encode", len(pieces))
+        spans = np.array(list(pairwise([domain[0, 0], *bounds, domain[0, 1]])))
+        if len(pieces) != len(spans):
             raise damaged("a stitched function's pieces do not match its bounds")
 
         def evaluate(inputs: Floats) -> Floats:
@@ -91,39 +106,39 @@ class Functions:
                 breaks.update(np.clip(_rescaled(np.array(piece.breaks), encoded, span), *span))
         return Formula(evaluate, tuple(sorted(breaks)))
 
-    def _calculated(self, node: Node) -> Formula:
-        program, outputs = calculator.parse(streams.read(node, self._budget.streams)), len(node["/Range"]) // 2
+    def _calculated(self, node: Node, outputs: int) -> Formula:
+        program = calculator.parse(streams.read(node, self._budget.streams))
         return Formula(lambda inputs: calculator.run(program, inputs, outputs))
 
-    def _unclipped(self, node: Node, domain: Floats) -> Formula:
-        match int(node["/FunctionType"]):
-            case 0:
-                return self._sampled(node, domain)
-            case 2:
-                return _exponential(node)
-            case 3:
-                return self._stitched(node, domain)
-            case 4:
-                return self._calculated(node)
-        raise damaged("a function is of no known type")
+    def _unclipped(self, node: Node, domain: Floats, outputs: int) -> Formula:
+        match integer(node, "/FunctionType"), len(domain):
+            case 0, _:
+                return self._sampled(node, domain, outputs)
+            case 2, 1:
+                return _exponential(node, outputs)
+            case 3, 1:
+                return self._stitched(node, domain, outputs)
+            case 4, _:
+                return self._calculated(node, outputs)
+        raise damaged("a function is of no type that can stand here")
 
-    def read(self, node: Node) -> Formula:
-        key = identity(node)
+    def read(self, node: Node, inputs: int, outputs: int) -> Formula:
+        """A function that must take and give so many numbers."""
+        key = (identity(node), inputs, outputs)
         if key not in self._known:
-            domain, limits = pairs(node["/Domain"]), pairs(node.get("/Range"))
-            with self._budget.nested(key):
-                formula = self._unclipped(node, domain)
-
-            def evaluate(inputs: Floats) -> Floats:
-                outputs = formula(np.clip(inputs, *domain.T))
-                return np.clip(outputs, *limits.T) if len(limits) else outputs
-
-            self._known[key] = Formula(evaluate, formula.breaks)
+            domain = pairs(as_dictionary(node, "a function"), "/Domain", inputs)
+            limits = numbers(node, "/Range", 2 * outputs, [-LARGEST, LARGEST] * outputs).reshape(-1, 2)
+            with self._budget.nested(identity(node)):
+                formula = self._unclipped(node, domain, outputs)
+            self._known[key] = Formula(lambda rows: formula(rows.clip(*domain.T)).clip(*limits.T), formula.breaks)
         return self._known[key]
 
-    def read_all(self, node: Node) -> Formula:
+    def read_all(self, node: Node, inputs: int, outputs: int) -> Formula:
         """A shading's entry: one function for all components, or an array with one for each."""
-        parts = [self.read(part) for part in listed(node)]
+        nodes = listed(node)
+        if len(nodes) not in (1, outputs):
+            raise damaged(f"it has {len(nodes)} functions for {outputs} components")
+        parts = [self.read(part, inputs, outputs // len(nodes)) for part in nodes]
         breaks = sorted({place for part in parts for place in part.breaks})
         return Formula(lambda inputs: np.column_stack([part(inputs) for part in parts]), tuple(breaks))
 

@@ -1,4 +1,4 @@
-"""Small helps with pikepdf's objects."""
+"""Small helps with pikepdf's objects. Those that read an entry check it, and name it if it is damaged."""
 
 from collections.abc import Hashable, Iterable
 from decimal import Decimal
@@ -10,6 +10,7 @@ import pikepdf
 from numpy.typing import ArrayLike
 
 from cms_affine.base.arrays import Floats
+from cms_affine.documents.pdf.faults import damaged, damaged_by_qpdfs_account
 
 #: Any object of a PDF. pikepdf gives numbers and truth values as Python's own.
 Node = Any
@@ -18,6 +19,8 @@ Node = Any
 STORAGE = ("/Length", "/Filter", "/DecodeParms", "/DL")
 #: The device spaces, by their number of components.
 SPACE_WITH = {1: "GRAY", 3: "RGB", 4: "CMYK"}
+#: Of PDF's numbers (annex C).
+LARGEST = 3.403e38
 
 
 def identity(node: Node) -> Hashable:
@@ -39,13 +42,57 @@ def members(node: Node) -> list[tuple[str, Node]]:
     return list(node.items()) if isinstance(node, pikepdf.Dictionary) else []
 
 
-def numbers(node: Node, default: ArrayLike = ()) -> Floats:
-    return np.array(default if node is None else [float(number) for number in node], dtype=float)
+def as_dictionary(node: Node, what: str = "it") -> Node:
+    """`node`, if it has entries. A stream has."""
+    if not isinstance(node, pikepdf.Dictionary | pikepdf.Stream):
+        raise damaged(f"{what} is no dictionary")
+    return node
 
 
-def pairs(node: Node, default: ArrayLike = ()) -> Floats:
-    """An array such as Domain or Decode, as rows of a start and an end."""
-    return numbers(node, default).reshape(-1, 2)
+def required(holder: Node, key: str, default: Node = None) -> Node:
+    """An entry of any kind. Here and below, it may be missing only if there is a `default`."""
+    found = as_dictionary(holder, f"what should hold {key[1:]}").get(key, default)
+    if found is None:
+        raise damaged(f"it lacks {key[1:]}")
+    return found
+
+
+def dictionary(holder: Node, key: str, *, optional: bool = False) -> Node:
+    return as_dictionary(required(holder, key, pikepdf.Dictionary() if optional else None), f"its {key[1:]}")
+
+
+def is_number(node: Node) -> bool:
+    return isinstance(node, int | float | Decimal) and abs(float(node)) <= LARGEST
+
+
+def number(holder: Node, key: str, default: float | None = None) -> float:
+    if not is_number(found := required(holder, key, default)):
+        raise damaged(f"its {key[1:]} is no number")
+    return float(found)
+
+
+def integer(holder: Node, key: str, default: int | None = None, *, least: int = 0, most: int = 2**31 - 1) -> int:
+    if not least <= (found := int(number(holder, key, default))) <= most:
+        raise damaged(f"its {key[1:]} cannot be {found}")
+    return found
+
+
+def numbers(holder: Node, key: str, count: int | None = None, default: ArrayLike | None = None) -> Floats:
+    """An array of exactly `count` numbers, or of any length."""
+    found = required(holder, key, None if default is None else np.ravel(default).tolist())
+    if not isinstance(found, pikepdf.Array | list) or not all(map(is_number, found)):
+        raise damaged(f"its {key[1:]} is no array of numbers")
+    if count is not None and len(found) != count:
+        raise damaged(f"its {key[1:]} has a length of {len(found)}, not {count}")
+    return np.array([float(each) for each in found])
+
+
+def pairs(holder: Node, key: str, rows: int, default: ArrayLike | None = None) -> Floats:
+    """The first `rows` of an array such as Domain or Decode, each a start and an end."""
+    found = numbers(holder, key, default=default)
+    if len(found) < 2 * rows:
+        raise damaged(f"its {key[1:]} is too short")
+    return found[: 2 * rows].reshape(rows, 2)
 
 
 def unit_ranges(channels: int) -> Floats:
@@ -62,15 +109,32 @@ def array(values: ArrayLike, places: int = 9) -> pikepdf.Array:
     return pikepdf.Array([Decimal(written(value, places)) for value in np.ravel(values)])
 
 
+def dictionary_of(items: Iterable[tuple[str, Node]]) -> pikepdf.Dictionary:
+    """pikepdf's constructor refuses nulls, and keys that are not UTF-8."""
+    result = pikepdf.Dictionary()
+    for key, value in items:
+        if value is not None:
+            result[key] = value
+    return result
+
+
 def entries(node: Node, without: Iterable[str] = ()) -> pikepdf.Dictionary:
     """A shallow copy of a dictionary, or of a stream's."""
     left_out = set(without)
-    return pikepdf.Dictionary({key: value for key, value in node.items() if key not in left_out and value is not None})
+    return dictionary_of((key, value) for key, value in node.items() if key not in left_out)
 
 
 def parsed(source: bytes) -> Node:
     """An object from its spelling, such as a name in a content stream."""
-    return pikepdf.Object.parse(source)
+    try:
+        return pikepdf.Object.parse(source)
+    except (pikepdf.PdfError, RuntimeError) as error:
+        raise damaged_by_qpdfs_account(error) from None
+
+
+def name_of(node: Node) -> str:
+    """A name as PDF spells it, which is ASCII. Empty for any other object."""
+    return node.unparse().decode() if isinstance(node, pikepdf.Name) else ""
 
 
 def spelling(name: Node) -> str:

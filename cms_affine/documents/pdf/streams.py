@@ -2,7 +2,7 @@
 
 import zlib
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from itertools import zip_longest
 from threading import RLock
 from typing import Any, NamedTuple
@@ -13,7 +13,9 @@ from numpy.typing import NDArray
 
 from cms_affine.documents.pdf.faults import UnconvertibleError, damaged
 from cms_affine.documents.pdf.limits import Allowance
-from cms_affine.documents.pdf.objects import Node, listed
+from cms_affine.documents.pdf.objects import Node, integer, listed, name_of
+
+UNREADABLE = "its compressed data cannot be read"
 
 _ABBREVIATIONS = {
     "/AHx": "/ASCIIHexDecode",
@@ -25,6 +27,7 @@ _ABBREVIATIONS = {
     "/DCT": "/DCTDecode",
 }
 _GENERAL = ("/ASCIIHexDecode", "/ASCII85Decode", "/LZWDecode", "/FlateDecode", "/RunLengthDecode")
+_PARAMETERS = ("/Predictor", "/Colors", "/BitsPerComponent", "/Columns", "/EarlyChange")
 _MOST_FILTERS = 5
 _LZW_RATIO = 3000  # it cannot compress more
 _BOUNDED = ("flate_max_memory", "png_max_memory", "run_length_max_memory", "tiff_max_memory")
@@ -39,7 +42,9 @@ class Filter(NamedTuple):
 def filters(stream: Node) -> list[Filter]:
     if "/Filter" not in stream:
         return []
-    names = [_ABBREVIATIONS.get(str(name), str(name)) for name in listed(stream.get("/Filter"))]
+    names = [_ABBREVIATIONS.get(name, name) for name in map(name_of, listed(stream.get("/Filter")))]
+    if not all(len(name) > 1 for name in names):
+        raise damaged("its Filter is no name")
     if len(names) > _MOST_FILTERS:
         raise damaged(f"a stream has more than {_MOST_FILTERS} filters")
     return [Filter(*pair) for pair in zip_longest(names, listed(stream.get("/DecodeParms"))[: len(names)])]
@@ -62,7 +67,12 @@ def _check_lzw(data: bytes, allowance: Allowance) -> None:
     if len(data) * _LZW_RATIO > allowance.left:
         from imagecodecs import lzw_decode
 
-        if len(lzw_decode(data, out=np.empty(allowance.left + 1, np.uint8).data)) > allowance.left:
+        room = np.empty(allowance.left + 1, np.uint8).data
+        try:
+            size = len(lzw_decode(data, out=room))
+        except (RuntimeError, ValueError):
+            raise damaged(UNREADABLE) from None
+        if size > allowance.left:
             raise allowance.refusal()
 
 
@@ -72,13 +82,13 @@ def _undo(step: Filter, data: bytes, allowance: Allowance) -> bytes:
     with pikepdf.new() as scratch, bounded(allowance.left):
         stream = scratch.make_stream(data, Filter=pikepdf.Name(step.name))
         if isinstance(step.parameters, pikepdf.Dictionary):
-            stream.DecodeParms = {key: int(value) for key, value in step.parameters.items()}
+            stream.DecodeParms = {key: integer(step.parameters, key) for key in _PARAMETERS if key in step.parameters}
         try:
             result = stream.read_bytes(pikepdf.StreamDecodeLevel.specialized)
-        except (pikepdf.PdfError, pikepdf.DataDecodingError, RuntimeError) as error:
+        except (pikepdf.PdfError, pikepdf.DataDecodingError, RuntimeError, ValueError) as error:
             if "limit" in str(error) + "".join(scratch.get_warnings()):
                 raise allowance.refusal() from None
-            raise damaged("its compressed data cannot be read") from None
+            raise damaged(UNREADABLE) from None
         if scratch.get_warnings() and not _lacks_only_checksum(step, data):
             raise damaged("its compressed data is cut short")
     return result
@@ -88,7 +98,8 @@ def _lacks_only_checksum(step: Filter, data: bytes) -> bool:
     """Some programs end a Flate stream with its last block."""
     inflater = zlib.decompressobj(-zlib.MAX_WBITS)
     if step.name == "/FlateDecode":
-        inflater.decompress(data[2:])
+        with suppress(zlib.error):
+            inflater.decompress(data[2:])
     return inflater.eof and len(inflater.unused_data) < 4
 
 
