@@ -67,12 +67,12 @@ def _full_range(pixels: Pixels, depth: str, colours: int) -> Pixels:
 
 
 def read(path: Path, file: BinaryIO) -> list[Picture]:
-    chunks, single, texts = list(_chunks(path, file)), {}, []
-    if chunks[0] != (b"IHDR", 16, 13):
-        raise DamageError("it does not start with its header")
-    file.seek(16)
-    width, height, bits, colour = struct.unpack(">IIBB", file.read(10))
+    file.seek(12)
+    first, width, height, bits, colour = struct.unpack(">4sIIBB", file.read(14).ljust(14))
+    if first != b"IHDR" or path.stat().st_size < _HEADER_END:
+        raise DamageError("its header is missing or cut short")
     check_size(str(path), width, height)
+    chunks, single, texts = list(_chunks(path, file)), {}, []
 
     def fetch(offset: int, size: int) -> bytes:
         file.seek(offset)

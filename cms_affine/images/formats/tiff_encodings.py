@@ -15,6 +15,7 @@ JPEG = 7
 
 _COLOUR_MAP, _DOT_RANGE, _DECODE, _LUMA, _REFERENCE = 320, 336, 433, 529, 532
 _RATIONALS = (5, 10)
+_HAIR = 1e-6  # dividing by less could overflow
 
 
 def numbers(page: TiffPage, code: int, *counts: int) -> tuple[float, ...]:
@@ -53,11 +54,11 @@ def _from_ycbcr(page: TiffPage, codes: Floats) -> Floats:
     """TIFF 6.0, sections 20 and 21."""
     top, middle = 2.0**page.bitspersample - 1, 2.0 ** (page.bitspersample - 1)
     black, white = np.reshape(numbers(page, _REFERENCE, 6) or (0, top, middle, top, middle, top), (3, 2)).T
-    if (white <= black).any():
+    if (white - black < _HAIR).any():
         raise DamageError("its reference white is not above its black")
     luma, to_blue, to_red = np.moveaxis((codes - black) / (white - black) * [top, middle - 1, middle - 1], -1, 0)
     red_share, green_share, blue_share = numbers(page, _LUMA, 3) or (0.299, 0.587, 0.114)
-    if not green_share:
+    if green_share < _HAIR:
         raise DamageError("its luma has no green")
     red, blue = luma + to_red * (2 - 2 * red_share), luma + to_blue * (2 - 2 * blue_share)
     green = (luma - red_share * red - blue_share * blue) * (1 / green_share)
@@ -81,7 +82,7 @@ def _from_lab(page: TiffPage, codes: Floats) -> Floats:
 
 def _from_dot_range(page: TiffPage, codes: Floats) -> Floats:
     bare, solid = np.reshape(numbers(page, _DOT_RANGE, 2, 8, 2 * page.samplesperpixel) or (0, 0), (-1, 2))[:4].T
-    if (solid <= bare).any():
+    if (solid - bare < _HAIR).any():
         raise DamageError("its dot range is empty")
     return np.asarray((codes - bare) / (solid - bare))
 
@@ -98,6 +99,11 @@ def _decoded(page: TiffPage, band: Pixels) -> Floats | None:
     return None
 
 
+def _full_range(page: TiffPage, band: Pixels) -> Pixels:
+    """Whole numbers that do not fill 8 or 16 bits become floats from 0 to 1."""
+    return band if band.dtype.kind == "f" or page.bitspersample in (8, 16) else band / (2.0**page.bitspersample - 1)
+
+
 def standard(page: TiffPage, band: Pixels) -> Pixels:
     """A band in one of our three depths, with black or bare paper at zero."""
     if page.photometric == PALETTE:
@@ -105,11 +111,9 @@ def standard(page: TiffPage, band: Pixels) -> Pixels:
         if band.dtype.kind == "f" or band[..., 0].max() >= len(table):
             raise DamageError("a pixel is not in its palette")
         colours = table[band[..., 0].astype(np.intp)]
-        return np.dstack([colours, to_depth(band[..., 1:], "8")]) if band.shape[-1] > 1 else colours
+        return np.dstack([colours, to_depth(_full_range(page, band[..., 1:]), "8")]) if band.shape[-1] > 1 else colours
     decoded = _decoded(page, band)
-    if band.dtype.kind != "f" and page.bitspersample not in (8, 16):
-        band = band / (2.0**page.bitspersample - 1)
-    band = to_depth(band, depth(page))
+    band = to_depth(_full_range(page, band), depth(page))
     if decoded is not None:
         return np.dstack([to_depth(decoded, depth(page)), band[..., decoded.shape[-1] :]])
     if page.photometric == WHITE_IS_ZERO:
