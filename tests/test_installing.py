@@ -40,5 +40,5 @@ def test_a_terminal_gets_a_progress_bar(command, monkeypatch):
     monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
     monkeypatch.setenv("TERM", "xterm")
     said = command("apply", "in.png", "--to", "sRGB", "--grid", "3", "-o", "out.png").err
-    assert "Converting" in said
+    assert "━" in said
     assert "\x1b[" in said

@@ -131,7 +131,7 @@ def test_a_light_black_is_left_out_unless_the_user_keeps_it(caplog):
     lab[0, 0] += 7
     found, dropped = fitted(GRID, lab, caplog)
     assert dropped == [0]
-    assert "--keep-patches" in caplog.text
+    assert "keep_patches=True" in caplog.text
     assert found[0] == pytest.approx(paper(GRID)[0], abs=1)
     found, dropped = fitted(GRID, lab, caplog, keep_patches=True)
     assert not dropped

@@ -184,7 +184,7 @@ def test_table_profiles_serve_at_either_end(profile, name):
 def test_a_long_build_shows_progress_and_a_huge_source_is_warned_of(command, monkeypatch):
     monkeypatch.setattr("cms_affine.cli.output._PATIENCE", 0)
     said = command("link", "Rec2020", "ORS18", "-o", "x.icc").err
-    assert "Mapping: 1 of 3" in said
+    assert "Mapping: 0 %" in said
     assert "huge space" in said
 
 

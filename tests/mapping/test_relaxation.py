@@ -128,7 +128,7 @@ def test_a_fitted_table_serves_its_pictures_better(press, tmp_path):
         errors = [distance(to_uniform(m.to_lab(rgb)), to_uniform(DISPLAY.to_lab(rgb))).mean() for m in (fitted, whole)]
         assert errors[0] < 0.9 * errors[1]
     assert not fitted([1, 1, 1]).any()
-    with pytest.raises(InputError, match="constant or perceived"):
+    with pytest.raises(InputError, match='hue="constant" or perceived'):
         fit_to_images(Mapping("sRGB", press, hue="device"), tmp_path)
 
 

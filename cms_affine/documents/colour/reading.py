@@ -71,7 +71,8 @@ def _calibrated_rgb(work: Work, entries: Node) -> Space:
         profile = matrix_profile("CalRGB", "CalRGB", colorants[:, :2] / sums, white, gammas)
         return Process.of(work, Tag("RGB", profile))
     # No profile can have such primaries. A space without a matrix, which means XYZ, is one of these.
-    return Process(work, unit_ranges(3), Tag("Lab"), lambda rgb: xyz_to_lab(rgb**gammas @ colorants / white * D50, D50))
+    as_lab = Tag("Lab", engine.lab(4))
+    return Process(work, unit_ranges(3), as_lab, lambda rgb: xyz_to_lab(rgb**gammas @ colorants / white * D50, D50))
 
 
 class Profiles:
