@@ -30,7 +30,7 @@ if TYPE_CHECKING:
     from cms_affine.verifying.review import review, warnings_for
     from cms_affine.verifying.verification import verify
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 __all__ = [
     "Cancelled",
     "InputError",

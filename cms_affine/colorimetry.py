@@ -97,6 +97,16 @@ def scale_black(lab: Floats, black: Floats, new_black: Floats) -> Floats:
     return xyz_to_lab(D50 - (D50 - lab_to_xyz(lab, D50)) * (D50 - new_black) / (D50 - black), D50)
 
 
+def veiled(lab: Floats, flare: float) -> Floats:
+    """CIELAB under stray light that is `flare` of white. White stays."""
+    return scale_black(lab, np.zeros(3), flare * D50)
+
+
+def unveiled(lab: Floats, flare: float) -> Floats:
+    """The inverse of `veiled`."""
+    return scale_black(lab, flare * D50, np.zeros(3))
+
+
 def ipt_hue(lab: Floats) -> Floats:
     """The hue in IPT, in degrees, of D65 CIELAB colours."""
     # IPT's rounded matrix misses D65 by 1e-4, which would give near-greys a false hue.

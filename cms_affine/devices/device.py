@@ -7,9 +7,9 @@ from pathlib import Path
 
 import numpy as np
 
-from cms_affine.base.arrays import Floats, in_blocks
+from cms_affine.base.arrays import Floats, in_blocks, join
 from cms_affine.base.errors import InputError, option
-from cms_affine.colorimetry import D50, D65, bradford, lab_to_xyz, xyz_to_lab
+from cms_affine.colorimetry import D50, D65, bradford, lab_to_xyz, luminance, xyz_to_lab
 from cms_affine.devices.solver import Seeds, solve
 from cms_affine.icc.header import CHANNELS, IccFile
 from cms_affine.triangle.hues import CORNERS, ELEMENTARY
@@ -172,6 +172,12 @@ class Device(ABC):
     def relative_to_white(self, lab: Floats) -> Floats:
         """The device's D65 colours, scaled so that its white is L* 100 and neutral. A profile's already are."""
         return lab
+
+    @property
+    def black_luminance(self) -> float:
+        """Of its darkest grey, as a share of its white's."""
+        black = self.relative_to_white(self.solid.to_lab(join(self.solid.black, 0.0, 0.0)))
+        return max(float(luminance(black[0])), 0.0)
 
     @property
     def _to_pcs_matrix(self) -> Floats:

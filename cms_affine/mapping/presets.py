@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 from cms_affine.base.choices import DEFAULT_PRESET, PICTURE_PRESET
 from cms_affine.mapping.relaxation.losses import Weights
+from cms_affine.mapping.relaxation.usage import Usual
 
 
 @dataclass(frozen=True)
@@ -11,7 +12,9 @@ class Relaxing:
     """How the affine table is relaxed."""
 
     weights: Weights
-    #: With None the goal is the source's own colour. With a fraction it is the affine colour, but only this much of
+    usual: Usual
+    #: With None the goal is the source's own colour, toned to the target's black.
+    #: With a fraction it is the affine colour, but only this much of
     #: its lightness is the triangle's: the rest is the source's, squeezed evenly into the target's range.
     affine_lightness: float | None = None
     #: The source's yellow and its tints print with the target's yellow alone. Under the device hue rule, all six
@@ -31,15 +34,18 @@ class Preset:
 
 
 _PHOTO = Weights(
-    lightness=0.01,
-    chroma=0.38,
-    hue=0.1,
-    lightness_contrast=80,
-    colour_contrast=10,
-    smoothness=280,
-    distinctness=1250,
-    least_contrast=0.2,
+    lightness=0.005,
+    chroma=0.3,
+    hue=0.08,
+    lightness_contrast=50,
+    colour_contrast=2.4,
+    smoothness=210,
+    distinctness=2900,
+    least_contrast=0.165,
+    distinctness_by_usage=0.03,
 )
+_PHOTOGRAPHS = Usual(chroma_fall=11, shadows=9.5, lightness_contrast=87, colour_contrast=8.5)
+_ARTWORK = Usual(chroma_fall=9, shadows=4, lightness_contrast=130, colour_contrast=14)
 _GRAPHICS = Weights(
     lightness=0.05,
     chroma=8,
@@ -52,12 +58,12 @@ _GRAPHICS = Weights(
 )
 #: A table that is fitted to pictures aims at their own colours, whatever the preset. Their usage already says
 #: in which directions they have detail to keep.
-FITTED = Relaxing(replace(_PHOTO, distinctness_by_usage=0.02))
+FITTED = Relaxing(replace(_PHOTO, distinctness_by_usage=0.02), _PHOTOGRAPHS)
 
 _PRESETS = (
     Preset("affine", "constant"),
-    Preset("graphics", "perceived", "k-only", Relaxing(_GRAPHICS, affine_lightness=0.6, clean_yellow=True)),
-    Preset("photo", "perceived", None, Relaxing(_PHOTO), keeps_colours=True),
+    Preset("graphics", "perceived", "k-only", Relaxing(_GRAPHICS, _ARTWORK, affine_lightness=0.6, clean_yellow=True)),
+    Preset("photo", "perceived", None, Relaxing(_PHOTO, _PHOTOGRAPHS), keeps_colours=True),
 )
 BY_NAME = {preset.name: preset for preset in _PRESETS}
 

@@ -21,16 +21,15 @@ _COLOUR_SLOPE = 0.05  # and every colour stays this much above black, so that no
 
 @dataclass(frozen=True)
 class Rules:
-    """What holds whatever it costs. White always goes to white."""
+    """What holds whatever it costs. White always goes to white, and black to black."""
 
-    #: The target's grey axis, from the colour that black takes up to white.
+    #: The target's grey axis, from black up to white.
     axis: Floats
     #: Which of the finest lattice's greys are neutral in the source, and so must lie on that axis.
     neutral: NDArray[np.bool_]
-    #: Whether black goes to the target's black, greys to its cube's diagonal, and yellow and its tints to its own.
-    pin_black: bool
-    pin_greys: bool
-    pin_yellow: bool
+    #: Whether greys go to the diagonal of the target's cube, and yellow and its tints to the target's own.
+    plain_greys: bool
+    clean_yellow: bool
 
     def _neutral_nodes(self, nodes: Nodes) -> NDArray[np.int64]:
         return nodes.greys[self.neutral[:: (len(self.neutral) - 1) // (nodes.points - 1)]]
@@ -49,14 +48,13 @@ class Rules:
 
     def hold_values(self, cube: Planes, scene: Scene) -> None:
         nodes = scene.nodes
-        if self.pin_greys:
+        if self.plain_greys:
             neutral = self._neutral_nodes(nodes)
             cube[:, neutral] = cube[:, neutral].mean(axis=0)
-        if self.pin_yellow:
+        if self.clean_yellow:
             cube[:2, -nodes.points :] = 1
             cube[2, -nodes.points] = 0
-        if self.pin_black:
-            cube[:, 0] = 0
+        cube[:, 0] = 0
         cube[:, -1] = 1
 
 

@@ -19,6 +19,7 @@ from cms_affine.mapping.relaxation.descent import Descent, Rules
 from cms_affine.mapping.relaxation.gamut import Gamut
 from cms_affine.mapping.relaxation.losses import Scene, Weights
 from cms_affine.mapping.relaxation.nodes import Nodes, Planes, refined, single
+from cms_affine.mapping.relaxation.tone import AS_MEASURED, Tone
 from cms_affine.triangle.hues import CORNERS
 from cms_affine.triangle.solid import radius
 
@@ -71,20 +72,28 @@ class RelaxedTable:
         self._affine, self._relaxing, self._used = affine, relaxing, used
         self._source, self._target = affine.source, affine.target
 
-    def _uniform(self, device: Device, lab: Floats) -> Floats:
-        """Only the perceived rule keeps IPT's hue. The others speak of CIELAB's."""
-        lab = device.relative_to_white(lab)
+    def _uniform(self, lab: Floats) -> Floats:
+        """Of colours relative to white. Only the perceived rule keeps IPT's hue; the others speak of CIELAB's."""
         return to_uniform(lab) if self._affine.rule == "perceived" else uniform_lch(lab_to_lch(lab))
 
-    def _target_colours(self, place: Floats) -> Floats:
-        return self._uniform(self._target, self._target.cube_to_lab(place**self._target.gamma))
+    def _on_target(self, lab: Floats) -> Floats:
+        return self._uniform(self._tone.seen(self._target.relative_to_white(lab)))
 
-    def _source_colours(self, lab: Floats, numbers: Floats | None) -> Floats:
-        """The colours to be kept: the source's own, turned by a hue rule that asks for it."""
+    def _target_colours(self, place: Floats) -> Floats:
+        return self._on_target(self._target.cube_to_lab(place**self._target.gamma))
+
+    def _kept_colours(self, lab: Floats, numbers: Floats | None) -> Floats:
+        """The source's own colours relative to its white, turned by a hue rule that asks for it."""
         if self._affine.rule in ("device", "elementary"):
             light, chroma, _ = split(self._source.solid.to_lch(lab))
             lab = self._source.solid.to_lab(join(light, chroma, self._affine.locate(lab, numbers)[..., 2]))
-        return self._uniform(self._source, lab)
+        return self._source.relative_to_white(lab)
+
+    @cached_property
+    def _tone(self) -> Tone:
+        if self._relaxing.affine_lightness is not None:
+            return AS_MEASURED
+        return Tone(self._source.black_luminance, self._target.black_luminance)
 
     def _node_colours(self, points: int) -> tuple[Floats, Floats | None]:
         """The source's CIELAB at the nodes, and its RGB numbers if it has any."""
@@ -94,14 +103,14 @@ class RelaxedTable:
         return self._source.to_lab(numbers), numbers
 
     def _affine_goal(self, source: Floats, axis: Floats, affine_lightness: float) -> Floats:
-        affine = self._uniform(self._target, self._affine(*self._node_colours(POINTS // 2 + 1)))
+        affine = self._on_target(self._affine(*self._node_colours(POINTS // 2 + 1)))
         goal = source + refined(affine - source[::2, ::2, ::2])
         squeezed = np.interp(source[..., 0], source[[0, -1], [0, -1], [0, -1], 0], axis[[0, -1], 0])
         goal[..., 0] = squeezed + affine_lightness * (goal[..., 0] - squeezed)
         return goal
 
     def _usage(self, source: Floats, realness: Floats) -> Floats:
-        usual = realness[..., None] * usage.in_photographs(source)
+        usual = realness[..., None] * usage.in_photographs(source, self._relaxing.usual)
         return usual if self._used is None else _OTHERS_WEIGHT * usual + _PICTURES_WEIGHT * self._used
 
     @cached_property
@@ -112,21 +121,16 @@ class RelaxedTable:
         placed = self._affine(self._source.to_lab(CORNERS), CORNERS)
         return np.asarray(np.clip(self._target.lab_to_cube(placed), 0, 1).round())
 
-    def _rules(self, lab: Floats, source: Floats) -> Rules:
+    def _rules(self, lab: Floats) -> Rules:
         target, diagonal = self._target, np.arange(POINTS)
         greys = join(np.linspace(target.solid.black, target.solid.white, 101), 0.0, 0.0)
-        axis = self._uniform(target, target.solid.to_lab(greys))
+        axis = self._on_target(target.solid.to_lab(greys))
         own_greys = target.has_fixed_greys
         if not own_greys:  # the shadows lie closer to a tinted black than under affine, so its tint must fade sooner
             axis[:, 1:] *= 1 - smoothstep((axis[:, :1] - axis[0, 0]) / _TINT_FADE)
-        own_black = source[0, 0, 0, 0]
-        pin_black = self._relaxing.affine_lightness is not None or bool(own_black < axis[0, 0] + 0.3)
-        if not pin_black:  # the target is darker than the source, whose black stays as it is
-            light = np.linspace(own_black, axis[-1, 0], 101)
-            axis = join(light, *(np.interp(light, axis[:, 0], axis[:, channel]) for channel in (1, 2)))
         neutral = self._source.solid.to_lch(lab[diagonal, diagonal, diagonal])[:, 1] < _NEUTRAL
-        pin_yellow = self._relaxing.clean_yellow and self._source.space == "RGB"
-        return Rules(axis, neutral | target.greys_on_black, pin_black, own_greys, pin_yellow)
+        clean_yellow = self._relaxing.clean_yellow and self._source.space == "RGB"
+        return Rules(axis, neutral | target.greys_on_black, own_greys, clean_yellow)
 
     def _seed(self, points: int) -> Floats:
         """The affine table, or the source's own colours if the target can show nearly all of them.
@@ -138,7 +142,7 @@ class RelaxedTable:
         if self._relaxing.affine_lightness is None and self._affine.rule in ("perceived", "constant"):
             solid = self._target.solid
             shown = np.mean(radius(solid.locate(solid.to_lch(lab))) < 1.02)
-            start += smoothstep((shown - 0.6) / 0.35) * (lab - start)
+            start += smoothstep((shown - 0.6) / 0.35) * (self._tone.goal(lab) - start)
         cube = self._target.lab_to_cube(start)
         return np.asarray(np.clip(cube, 0, 1) ** (1 / self._target.gamma))
 
@@ -156,10 +160,13 @@ class RelaxedTable:
 
     def _relax(self) -> tuple[Floats, Floats]:
         lab, numbers = self._node_colours(POINTS)
-        source, realness = self._source_colours(lab, numbers), usage.realness(lab)
-        rules = self._rules(lab, source)
+        kept, realness, rules = self._kept_colours(lab, numbers), usage.realness(lab), self._rules(lab)
+        source = self._uniform(kept)
         affine_lightness, used = self._relaxing.affine_lightness, self._usage(source, realness)
-        goal = source if affine_lightness is None else self._affine_goal(source, rules.axis, affine_lightness)
+        if affine_lightness is None:
+            goal = self._uniform(self._tone.seen(self._tone.goal(kept)))
+        else:
+            goal = self._affine_goal(source, rules.axis, affine_lightness)
         gamut = Gamut(self._target_colours(lattice(POINTS, 3)))
         usage_by_points = {POINTS: used}
         for points, _ in _SCHEDULE[-2::-1]:
@@ -205,7 +212,7 @@ class RelaxedTable:
 
     def _cube(self, position: Floats, lab: Floats, numbers: Floats | None) -> Floats:
         places, shifts = (engine.transform(position, table) for table in self._tables)
-        wanted = self._source_colours(lab, numbers) + (shifts - 0.5) * _SHIFT_SPAN
+        wanted = self._uniform(self._kept_colours(lab, numbers)) + (shifts - 0.5) * _SHIFT_SPAN
         return np.asarray(solve(self._target_colours, wanted, places) ** self._target.gamma)
 
     def cube_of_values(self, values: Floats) -> Floats:

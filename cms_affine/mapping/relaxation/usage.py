@@ -5,6 +5,7 @@ sRGB. Then come the weights of lightness contrast in each of the `DIRECTIONS`, a
 """
 
 from collections.abc import Iterable
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -13,17 +14,31 @@ from cms_affine.colorimetry import D65, lab_to_xyz, rgb_matrix
 from cms_affine.icc.rgb_spaces import SPACES
 from cms_affine.mapping.relaxation.nodes import DIRECTIONS
 
-_CHROMA_FALL, _SHADOW_FALL = 9.0, 12.0  # in uniform units: photographs' colours thin out by 1/e over these
-_GREY, _SHADOW_BOOST = 11.0, 4.0
-_USUAL_CONTRAST = (130.0, 14.0)  # what lightness contrast and colour contrast weigh, beside a colour
+_SHADOW_FALL = 12.0  # in uniform units: photographs' shadows thin out by 1/e over this
+_GREY = 11.0
 _TEXTURE = 0.1  # detail along each axis, as a share of that which is shading
 _IMAGINARY = 0.01
 
 # iCID (Preiss, Fernandes and Urban, 2014) charges 0.002 for a squared unit of colour, and divides a squared change of
 # contrast by 10 plus the contrast that masks it. Its terms level off where squares do not, so contrast counts less.
 _CONTRAST_WEIGHT, _UNMASKED = 0.3 / 0.002, 10.0
-_REACH = 3  # pixels between the two of a pair, in a sample of some 400 pixels a side
+#: Pixels between the two of a pair, in a sample of some 400 pixels a side: for texture, features and large shapes.
+_REACHES = (3, 12, 32)
+_FAR_WEIGHT = 1.0
 _FLATTENING = 0.1  # a small red flower matters a little more than its share of the pixels
+
+
+@dataclass(frozen=True)
+class Usual:
+    """What a preset expects of pictures that it has not seen."""
+
+    #: The uniform chroma over which their colours thin out by 1/e.
+    chroma_fall: float
+    #: What black counts for beyond a light grey.
+    shadows: float
+    #: What these weigh beside a colour.
+    lightness_contrast: float
+    colour_contrast: float
 
 
 def realness(lab: Floats) -> Floats:
@@ -44,33 +59,43 @@ def _shares(steps: Floats) -> Floats:
     return ratio(runs, runs.sum(axis=-1, keepdims=True))
 
 
-def in_photographs(colours: Floats) -> Floats:
+def in_photographs(colours: Floats, usual: Usual) -> Floats:
     """For a lattice of colours in the uniform space.
 
     Most of any photograph is close to grey, much of it is dark, and most detail is shading, which leads to black.
     """
     light, a, b = split(colours)
     dark = np.exp(-np.maximum(light, 0) / _SHADOW_FALL)
-    often = _GREY * np.exp(-np.hypot(a, b) / _CHROMA_FALL) * (1 + _SHADOW_BOOST * dark)
+    often = _GREY * np.exp(-np.hypot(a, b) / usual.chroma_fall) * (1 + usual.shadows * dark)
     detail = _shares(lattice(len(colours), 3) + 0.02) + _TEXTURE * (np.sum(DIRECTIONS, axis=1) == 1)
-    weights = [np.ones_like(often)[..., None], *(weight * detail for weight in _USUAL_CONTRAST)]
+    weights = [np.ones_like(often)[..., None], usual.lightness_contrast * detail, usual.colour_contrast * detail]
     return np.asarray(often[..., None] * np.concatenate(weights, axis=-1))
 
 
 def pixel_pairs(picture: Floats) -> Floats:
-    """A sample of pixels, each with one to its right and with one below: shape (2, pairs, channels)."""
-    padded = np.pad(picture, ((0, _REACH), (0, _REACH), (0, 0)), "edge")
-    stride = 2 if picture[..., 0].size > 10_000 else 1
-    sides = [picture, picture], [padded[:-_REACH, _REACH:], padded[_REACH:, :-_REACH]]
-    return np.array([[part[::stride, ::stride] for part in side] for side in sides]).reshape(2, -1, picture.shape[-1])
+    """A sample of pixels, paired with others to their right and below: shape (2, reaches, pairs, channels)."""
+    (height, width, channels), most = picture.shape, max(_REACHES)
+    padded = np.pad(picture, ((0, most), (0, most), (0, 0)), "edge")
+    stride = 3 if height * width > 10_000 else 1
+
+    def sample(down: int, across: int) -> Floats:
+        return padded[down : down + height : stride, across : across + width : stride]
+
+    firsts = [[sample(0, 0)] * 2 for _ in _REACHES]
+    seconds = [[sample(0, reach), sample(reach, 0)] for reach in _REACHES]
+    return np.array([firsts, seconds]).reshape(2, len(_REACHES), -1, channels)
 
 
 def _in_picture(cube: Floats, colours: Floats, points: int) -> Floats:
+    far = np.repeat(np.where(np.arange(len(_REACHES)) > 0, _FAR_WEIGHT, 1.0), cube.shape[2]) * len(_REACHES)
+    cube, colours = cube.reshape(2, -1, 3), colours.reshape(2, -1, 3)
     lightness_step = colours[1, :, 0] - colours[0, :, 0]
     chroma_step = np.diff(np.hypot(colours[..., 1], colours[..., 2]), axis=0)[0]
     variance = ((colours[1] - colours[0]) ** 2).sum(axis=-1) / 2
     shares = _shares(cube[1] - cube[0]).T
-    contrast = [_CONTRAST_WEIGHT * shares * variance / (_UNMASKED + step**2) for step in (lightness_step, chroma_step)]
+    contrast = [
+        far * _CONTRAST_WEIGHT * shares * variance / (_UNMASKED + step**2) for step in (lightness_step, chroma_step)
+    ]
 
     def histogram(places: Floats, weights: Floats) -> Floats:
         nodes = np.ravel_multi_index(tuple(np.round(places * (points - 1)).astype(int).T), (points,) * 3)

@@ -1,0 +1,50 @@
+"""From the source's black to the target's.
+
+People see through most of a print's black, as they do through stray light. So colours are aimed at under such a veil,
+and their errors are counted with part of it lifted.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from cms_affine.base.arrays import Floats, smoothstep
+from cms_affine.colorimetry import unveiled, veiled
+
+#: Tones that are darker than the unveiled rest of the black are squeezed. That rest is a share of the black, up to a
+#: luminance beyond which a dark face would merge with its ground.
+_REST, _MOST_REST = 0.22, 0.008
+#: The share of the black that is lifted to count errors: between a viewer who discounts none and one who discounts all.
+_SEEN_THROUGH = 0.5
+#: A veil pales colours. Strong ones, which have this much chroma, get a share of theirs back.
+_STRONG_FROM, _STRONG_SPAN, _GIVEN_BACK = 25.0, 30.0, 0.36
+
+
+@dataclass(frozen=True)
+class Tone:
+    """Both blacks are luminances as shares of white, and colours are CIELAB relative to white."""
+
+    source_black: float
+    target_black: float
+
+    @property
+    def _flare(self) -> float:
+        """The veil that would take the source's black to the target's. It is below zero if that one is darker."""
+        return (self.target_black - self.source_black) / (1 - self.source_black)
+
+    def goal(self, lab: Floats) -> Floats:
+        """Where the source's colours would best lie."""
+        if self._flare <= 0:
+            return veiled(lab, self._flare)
+        goal = veiled(lab, self._flare - min(_REST * self._flare, _MOST_REST))
+        strength = smoothstep((np.hypot(lab[..., 1:2], lab[..., 2:]) - _STRONG_FROM) / _STRONG_SPAN)
+        goal[..., 1:] += _GIVEN_BACK * strength * (lab - goal)[..., 1:]
+        return goal
+
+    def seen(self, lab: Floats) -> Floats:
+        """The target's colours as their errors are counted, and so as the source's gradients are looked for."""
+        return unveiled(lab, _SEEN_THROUGH * self._flare if self._flare > 0 else self._flare)
+
+
+#: For a goal that has its own way with black.
+AS_MEASURED = Tone(0.0, 0.0)
