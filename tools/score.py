@@ -17,6 +17,9 @@ from cms_affine.comparing.measures import best, shown
 #: The measures, by their keys in `compare --json`, with their headings.
 COLUMNS = {
     "image_difference": "image",
+    "adapted_difference": "adapted",
+    "flattened_percent": "flat %",
+    "strong_chroma_percent": "strong %",
     "crushed_percent": "lost %",
     "crease": "crease",
     "swapped_percent": "swap %",

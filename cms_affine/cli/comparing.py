@@ -13,7 +13,8 @@ from cms_affine.cli.output import paragraph, print_json, print_sentences, print_
 
 _LEGEND = (
     "Lower is better, but for shadow (kept) and for the evenness of scales and steps. image: how different pictures"
-    " look; lost: colours that lose their detail; swap: neighbours whose lightness is reversed."
+    " look; adapted: the same, once used to the print's black; flat: shapes that fade;"
+    " lost: colours that lose their detail; swap: neighbours whose lightness is reversed."
 )
 _INK_LEGEND = " stray: the most ink on an empty plate; ink: the mean change of the total."
 

@@ -2,9 +2,10 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
-from cms_affine.comparing.measures import Table, best, merit
+from cms_affine.comparing.measures import Table, merit
 from cms_affine.comparing.summary import beside
 
 #: The references are for study, and absolute colorimetric is for proofing one paper on another.
@@ -14,24 +15,38 @@ _NO_DETAIL_LOST = 5.0  # percent of colours
 
 @dataclass(frozen=True)
 class Job:
-    """Methods must meet the `needs`, in order; one that none of the rest meets is waived. Then `deciding` decides.
+    """Methods must meet the `needs`, in order; one that none of the rest meets is waived. Then the mean of the
+    measures `deciding` decides.
 
-    Two methods look alike within `unseen` points of it, or within a twentieth. `told` are quoted in the reason.
+    Two methods look alike within `unseen` points of that, or within a twentieth. `told` are quoted in the reason.
     """
 
     title: str
     needs: dict[str, float]
-    deciding: str
+    deciding: tuple[str, ...]
     unseen: float
     told: tuple[str, ...]
 
+    def merit(self, table: Table, name: str) -> float:
+        """Higher is better."""
+        return sum(merit(key, table[name][key]) for key in self.deciding) / len(self.deciding)
 
-# Blocked shadows flatter the image difference, so they are ruled out first.
-_PICTURE_NEEDS = {"shadow_kept_percent": 20.0}
+    def best(self, table: Table, names: list[str]) -> str:
+        return max(names, key=partial(self.merit, table))
+
+
+# Blocked shadows and flattened shapes flatter the image difference, so they are ruled out first.
+_PICTURE_NEEDS = {"shadow_kept_percent": 20.0, "flattened_percent": 5.0}
+_SAMPLE_NEEDS = {"shadow_kept_percent": 20.0, "sample_flattened_percent": 5.0}
+#: On newsprint every method flattens some shapes, so these needs are counted from the best method's figure.
+_OVER_THE_BEST = ("flattened_percent", "sample_flattened_percent")
+_DIFFERENCES = ("image_difference", "adapted_difference")
+_SAMPLE_DIFFERENCES = ("sample_image_difference", "sample_adapted_difference")
 _ARTWORK_NEEDS = {"crushed_percent": _NO_DETAIL_LOST, "crease": 1.2, "blue_shift": 8, "colour_under_black_percent": 1}
 #: What a method does that fails each need. The gap takes the need's bound.
 _FAULTS = {
     "shadow_kept_percent": "blocks shadows, keeping under {:g} % of the worst grey step",
+    **dict.fromkeys(_OVER_THE_BEST, "flattens over {:g} % more of a picture's shapes than the best method"),
     "crushed_percent": "loses detail in over {:g} % of colours",
     "crease": "creases gradients by over {:g}",
     "blue_shift": "turns blue by over {:g}°",
@@ -39,25 +54,25 @@ _FAULTS = {
     "scale_reversals": "reverses the lightness of a step in a colour scale",
 }
 JOBS = {
-    "your_pictures": Job("Your pictures", _PICTURE_NEEDS, "image_difference", 0.3, ("image_difference",)),
+    "your_pictures": Job("Your pictures", _PICTURE_NEEDS, _DIFFERENCES, 0.3, _DIFFERENCES),
     "photographs": Job(
-        "Photographs", _PICTURE_NEEDS, "sample_image_difference", 0.3, ("sample_image_difference", "crushed_percent")
+        "Photographs", _SAMPLE_NEEDS, _SAMPLE_DIFFERENCES, 0.3, (*_SAMPLE_DIFFERENCES, "crushed_percent")
     ),
     "artwork": Job(
         "Artwork and charts",
         _ARTWORK_NEEDS,
-        "vividness_percent",
+        ("vividness_percent",),
         3,
         ("crushed_percent", "crease", "vividness_percent", "mean_delta_e_2000"),
     ),
     "colour_scales": Job(
         "Colour scales and heat maps",
         {"scale_reversals": 0},
-        "scale_evenness",
+        ("scale_evenness",),
         3,
         ("scale_evenness", "swapped_percent"),
     ),
-    "step_series": Job("Step series of one hue", {}, "evenness", 3, ("evenness", "merged_percent")),
+    "step_series": Job("Step series of one hue", {}, ("evenness",), 3, ("evenness", "merged_percent")),
 }
 
 
@@ -68,32 +83,35 @@ def _failures(needs: dict[str, float], table: Table, names: list[str]) -> dict[s
         if key not in table[names[0]]:
             continue
         left = [name for name in names if name not in failed]
-        failing = [name for name in left if merit(key, table[name][key]) < merit(key, bound)]
+        least = min(table[name][key] for name in left) if key in _OVER_THE_BEST else 0
+        failing = [name for name in left if merit(key, table[name][key]) < merit(key, least + bound)]
         if failing != left:
             failed |= dict.fromkeys(failing, key)
     return failed
 
 
-def _best_of(job: Job, table: Table, names: list[str]) -> str:
-    failed = _failures(job.needs, table, names)
-    return best(table, job.deciding, [name for name in names if name not in failed])
+def _best_of(job: Job, table: Table, names: list[str], failed: dict[str, str]) -> str:
+    """The best of those that have not `failed`. If all have, they are held to the needs among themselves."""
+    if all(name in failed for name in names):
+        failed = _failures(job.needs, table, names)
+    return job.best(table, [name for name in names if name not in failed])
 
 
 def _look_alike(job: Job, table: Table, one: str, other: str) -> bool:
-    figures = table[one][job.deciding], table[other][job.deciding]
-    return bool(max(figures) - min(figures) <= max(job.unseen, min(figures) / 20))
+    figures = abs(job.merit(table, one)), abs(job.merit(table, other))
+    return max(figures) - min(figures) <= max(job.unseen, min(figures) / 20)
 
 
 def _advise(job: Job, table: Table, names: list[str]) -> dict[str, Any]:
-    ours = _best_of(job, table, [name for name in names if table[name]["kind"] == "preset"])
-    theirs = _best_of(job, table, [name for name in names if table[name]["kind"] != "preset"])
     failed = _failures(job.needs, table, names)
+    ours = _best_of(job, table, [name for name in names if table[name]["kind"] == "preset"], failed)
+    theirs = _best_of(job, table, [name for name in names if table[name]["kind"] != "preset"], failed)
     alike = ours not in failed and theirs not in failed and _look_alike(job, table, ours, theirs)
     if alike:  # then what the user already has will do, unless it loses detail that ours keeps
         lost = table[theirs]["crushed_percent"] - table[ours]["crushed_percent"]
         chosen = ours if lost > _NO_DETAIL_LOST else theirs
     else:
-        chosen = best(table, job.deciding, [name for name in (theirs, ours) if name not in failed])
+        chosen = job.best(table, [name for name in (theirs, ours) if name not in failed])
     rival = theirs if chosen == ours else ours
 
     if rival in failed:

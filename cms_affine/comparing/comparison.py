@@ -114,15 +114,18 @@ def _print(samples: list[Sample], trials: list[Trial], pool: Executor, closely: 
     }
 
 
-def _mean_figures(prints: Prints, name: str) -> dict[str, float]:
+def _picture_figures(prints: Prints, name: str) -> dict[str, float]:
+    """Means over the pictures. One picture whose shapes fade is enough, so there the worst counts."""
     rows = [by_method[name].figures for by_method in prints.values()]
-    return {key: float(np.mean([row[key] for row in rows])) for key in rows[0]}
+    columns = {key: [row[key] for row in rows if key in row] for key in set().union(*rows)}
+    means = {key: float(np.mean(column)) for key, column in columns.items()}
+    return means | {"flattened_percent": max(columns["flattened_percent"])}
 
 
 def _row(method: Method, figures: Figures, built_in: Prints, shown: Prints) -> dict[str, Any]:
     name = method.same_as or method.name
-    found = figures[name] | _mean_figures(shown, name)
-    found["sample_image_difference"] = _mean_figures(built_in, name)["image_difference"]
+    found = figures[name] | _picture_figures(shown, name)
+    found |= {f"sample_{key}": figure for key, figure in _picture_figures(built_in, name).items()}
     rounded = {key: round(found[key], 4) + 0.0 for key in MEASURES if key in found}
     return {"kind": method.kind, "same_as": method.same_as, **rounded}
 

@@ -30,6 +30,27 @@ MEASURES = {
         "How different four built-in photographs look in print, from 0 to 100.",
         margin=0.3,
     ),
+    "adapted_difference": Measure(
+        "Adapted difference",
+        "How different the pictures look to a viewer who discounts three quarters of the print's black.",
+        margin=0.3,
+    ),
+    "sample_adapted_difference": Measure(
+        "Adapted difference, sample photographs",
+        "How different four built-in photographs look to a viewer who discounts most of the print's black.",
+        margin=0.3,
+    ),
+    "flattened_percent": Measure(
+        "Shapes flattened, %", "In the worst picture, the shapes that keep under a quarter of their contrast.", margin=1
+    ),
+    "sample_flattened_percent": Measure(
+        "Shapes flattened, sample photographs, %",
+        "In the worst built-in photograph, the shapes that keep under a quarter of their contrast.",
+        margin=1,
+    ),
+    "strong_chroma_percent": Measure(
+        "Strong colours kept, %", "The chroma that the pictures' pixels of chroma over 40 keep.", 1, 2, 0
+    ),
     "crushed_percent": Measure(
         "Detail lost, %", "The share of the source's colours where some direction keeps under a tenth of its contrast."
     ),
@@ -127,6 +148,8 @@ MEASURES = {
 #: The measures of the short table, with their headings in a terminal.
 HEADLINES = {
     "image_difference": "image",
+    "adapted_difference": "adapted",
+    "flattened_percent": "flat %",
     "crushed_percent": "lost %",
     "crease": "crease",
     "swapped_percent": "swap %",

@@ -17,6 +17,7 @@ from cms_affine.base.job import track
 from cms_affine.colorimetry import to_uniform
 from cms_affine.comparing.colours import MERGED, crushed
 from cms_affine.comparing.image_difference import SIDE, Look, difference_map
+from cms_affine.comparing.impression import Impression, adapted
 from cms_affine.comparing.trial import Trial
 from cms_affine.devices.device import Device
 from cms_affine.icc import engine
@@ -32,6 +33,7 @@ from cms_affine.routing.sources import bring_to
 MOST_PICTURES = 40
 #: The longer side, in pixels, at which a picture is sampled and shown.
 SHOWN_SIDE = 1000
+_NO_VEIL = 1e-5
 
 PHOTOGRAPHS = Path(__file__).parent / "photographs"
 CREDIT = 'Photographs by Trevor "Freespace" and Aitzol Berasategi (CC BY 4.0, scaled), NASA and riaphotographs.'
@@ -116,9 +118,11 @@ class Original:
         self._values, self._closely = sample.small, closely
         self._colours = sample.source.appearance(self._values)
         self._look = Look(in_blocks(to_uniform, self._colours, "Looking"))
+        is_veiled = sample.source.black_luminance > _NO_VEIL
+        self._adapted = Look(adapted(self._colours, sample.source)) if is_veiled else self._look
+        self._impression = Impression(self._colours)
 
-    def _details(self, trial: Trial) -> dict[str, float]:
-        printed = trial.tabulated.colours(self._values)
+    def _details(self, trial: Trial, printed: Floats) -> dict[str, float]:
         height, width, _ = self._values.shape
         at_risk = crushed(trial.seen, trial.printed, self._values[::6, ::6]).repeat(6, 0).repeat(6, 1)
         lost = lost_detail(self._colours, printed, at_risk[:height, :width])
@@ -127,5 +131,9 @@ class Original:
 
     def print(self, trial: Trial) -> Print:
         differences = difference_map(self._look, Look(trial.tabulated.uniform(self._values)))
-        details = self._details(trial) if self._closely else {}
-        return Print(differences.round().astype(np.uint8), {"image_difference": float(differences.mean()), **details})
+        when_adapted = difference_map(self._adapted, Look(trial.tabulated.adapted(self._values)))
+        printed = trial.tabulated.colours(self._values)
+        figures = {"image_difference": float(differences.mean()), "adapted_difference": float(when_adapted.mean())}
+        figures |= self._impression.figures(printed)
+        figures |= self._details(trial, printed) if self._closely else {}
+        return Print(differences.round().astype(np.uint8), figures)

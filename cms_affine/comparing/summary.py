@@ -13,6 +13,9 @@ _PHRASES = {
     "gamut_used_percent": "uses {} % of the gamut",
     "mean_delta_e_2000": "changes colours by ΔE00 {}",
     "image_difference": "has an image difference of {}",
+    "adapted_difference": "has an adapted difference of {}",
+    "flattened_percent": "flattens {} % of a picture's shapes",
+    "strong_chroma_percent": "keeps {} % of the chroma of strong colours",
     "crease": "creases gradients by {}",
     "swapped_percent": "swaps the lightness of {} % of neighbours",
     "scale_evenness": "leaves colour scales an evenness of {}",
@@ -29,6 +32,7 @@ _PHRASES = {
 }
 _PHRASES_IN_ADVICE = {
     "sample_image_difference": "leaves sample photographs an image difference of {}",
+    "sample_adapted_difference": "has an adapted difference of {}",
     "vividness_percent": "keeps {} % of the purest colours' chroma",
 }
 _MOST_WINS = 4  # every loss is told

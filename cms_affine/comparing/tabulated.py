@@ -4,6 +4,7 @@ import numpy as np
 
 from cms_affine.base.arrays import Floats, Function, in_blocks, lattice
 from cms_affine.colorimetry import to_uniform
+from cms_affine.comparing.impression import adapted
 from cms_affine.devices.device import Device
 from cms_affine.export.proof import on_screen
 from cms_affine.icc import engine
@@ -29,6 +30,7 @@ class Tabulated:
         colours = in_blocks(target.appearance, values, "Tabulating")
         self._colours = engine.table(colours / _LAB_SPAN + 0.5)
         self._uniform = engine.table(in_blocks(to_uniform, colours, "Tabulating") / _LAB_SPAN + 0.5)
+        self._adapted = engine.table(adapted(colours, target) / _LAB_SPAN + 0.5)
 
     def _look_up(self, table: IccFile, values: Floats) -> Pixels:
         gamma = self._source.gamma
@@ -41,6 +43,10 @@ class Tabulated:
     def uniform(self, values: Floats) -> Floats:
         """The same colours in the uniform space."""
         return _unpacked(self._look_up(self._uniform, values))
+
+    def adapted(self, values: Floats) -> Floats:
+        """Those again, for a viewer who has got used to the target's black."""
+        return _unpacked(self._look_up(self._adapted, values))
 
     def proofs(self, pictures: list[Floats]) -> list[Pixels]:
         """The 16-bit sRGB that shows how each picture prints."""
