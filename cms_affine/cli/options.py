@@ -96,6 +96,29 @@ proof = flag("--proof", "Give an sRGB preview of the print instead of its values
 grid = click.option("--grid", type=int, metavar="N", help="Points per axis of the table.  [default: 33; 17 from CMYK]")
 description = click.option("--description", help="The name that editors show.")
 
+
+def _joining_pins(command: Command) -> Command:
+    @wraps(command)
+    def run(pin: tuple[str, ...], pins: tuple[Path, ...], **given: Any) -> None:
+        from cms_affine.base.files import check_output
+
+        if pins and given.get("output") and Path(given["output"]).is_file():
+            check_output(given["output"], pins)
+        command(**given, pins=(*pins, *pin))
+
+    return run
+
+
+_pins = together(
+    click.option(
+        "--pin",
+        multiple=True,
+        metavar="'#RRGGBB[=C/M/Y/K]'",
+        help="Print this colour with these values, or else as its nearest match. Repeatable.",
+    ),
+    click.option("--pins", type=PATH, multiple=True, metavar="FILE", help="A CSV file of pins."),
+    _joining_pins,
+)
 #: The keywords of `Mapping`, and how its devices are read.
 mapping = together(
     word("--preset", PRESETS, "Even steps, clean graphics, or photographs.  [default: affine]"),
@@ -105,6 +128,7 @@ mapping = together(
     word("--keep", KEEPS, "What stays pure from CMYK to CMYK; black also keeps grey on K.  [default: inks]"),
     word("--rim", RIM_RULES, "How a system's rim runs between its corners.  [default: angle]"),
     flag("--cmyk", "Give a target system CMYK values instead of RGB."),
+    _pins,
     measurements,
 )
 images = click.option(

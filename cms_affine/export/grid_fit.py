@@ -23,6 +23,8 @@ _INK_COST = 0.05  # what a wrong value costs even where the colour stays right, 
 _TOLERATED = 1.5  # CIELAB units; a sample that misses by more gains weight for the next round
 _STRESS = 0.7  # by this power of the excess
 _LIGHT_WEIGHT = 0.3  # for samples that lie more densely than those inside the cube
+_PIN_WEIGHT = 300.0
+_NO_POINTS = np.empty((0, 3))
 _AT_END = 1e-4
 _CLEAN = 0.01  # the tints of the six corners aim this far past no ink and past a solid, to be sure of them
 
@@ -81,17 +83,22 @@ def _metric(target: Device, values: Floats, colours: Floats) -> Floats:
     return np.asarray(visible + _INK_COST * scale[:, None, None] * np.eye(target.channels))
 
 
-def _aims(cube: Floats, values: Floats) -> Floats:
-    """`values`, pushed past 0 and 1 on the edges from white, where a stray dot of another ink would show."""
-    tint = ((cube % 1 == 0).sum(axis=1) >= 2) & (cube.max(axis=1) == 1)
-    return np.asarray(values + _CLEAN * tint[:, None] * ((values > 1 - _AT_END) * 1.0 - (values < _AT_END)))
+def _aims(cube: Floats, values: Floats, is_pinned: NDArray[np.bool_]) -> Floats:
+    """`values`, pushed past 0 and 1 at pins and on the edges from white, where a stray dot would show."""
+    clean = is_pinned | (((cube % 1 == 0).sum(axis=1) >= 2) & (cube.max(axis=1) == 1))
+    return np.asarray(values + _CLEAN * clean[:, None] * ((values > 1 - _AT_END) * 1.0 - (values < _AT_END)))
 
 
 class GridFit:
-    """Fits tables over `grid`. `encode` gives the CIELAB at which points of the source's cube enter it."""
+    """Fits tables over `grid`. `encode` gives the CIELAB at which points of the source's cube enter it.
 
-    def __init__(self, grid: LabGrid, encode: Function) -> None:
-        self._cube, self._weights = training_points()
+    The points `pinned` count for more than all others around them.
+    """
+
+    def __init__(self, grid: LabGrid, encode: Function, pinned: Floats = _NO_POINTS) -> None:
+        cube, weights = training_points()
+        self._cube, self._weights = np.vstack([cube, pinned]), np.append(weights, np.full(len(pinned), _PIN_WEIGHT))
+        self._is_pinned = np.arange(len(self._cube)) >= len(cube)
         self._reached, self._mix = _trilinear(grid.places(encode(self._cube)), len(grid.nodes))
         self._free = ~grid.anchors.ravel()[self._reached, None]
 
@@ -102,7 +109,9 @@ class GridFit:
         """
         values = mapped(self._cube)
         colours = target.to_pcs(values)
-        aims, metric = _aims(self._cube, values), _metric(target, values, colours) * self._weights[:, None, None]
+        aims, metric = _aims(self._cube, values, self._is_pinned), _metric(target, values, colours)
+        metric[self._is_pinned] = np.eye(target.channels)  # there each ink counts, whatever its look
+        metric *= self._weights[:, None, None]
         table = sampled.reshape(-1, target.channels).copy()
         start = table[self._reached]
         nodes = self._descend(start, start, aims, metric, target.ink_limit)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cms_affine.base.arrays import Function, lattice
+from cms_affine.base.arrays import Floats, Function, lattice
 from cms_affine.base.job import Listener, Signal, running
 from cms_affine.devices.device import Device
 from cms_affine.export.settings import grid_points, make_label
@@ -13,8 +13,7 @@ from cms_affine.mapping.core import Mapping, pipeline_of
 from cms_affine.mapping.pipeline import Pipeline
 
 
-def _table(source: Device, convert: Function, grid: int | None) -> bytes:
-    table = convert(lattice(grid_points(grid, source.channels), source.channels) ** source.gamma)
+def _tag(source: Device, table: Floats) -> bytes:
     if source.channels == 1:  # a grid holds at most 255 points, so it only hands the level on to a curve for each ink
         return tags.lut16(np.tile(lattice(2, 1), table.shape[-1]), after=table)
     curves = None if source.gamma == 1 else np.tile(lattice(tags.CURVE_ENTRIES, 1) ** (1 / source.gamma), 3)
@@ -23,14 +22,16 @@ def _table(source: Device, convert: Function, grid: int | None) -> bytes:
 
 def sampled_link(source: Device, target: Device, convert: Function, grid: int | None) -> IccFile:
     """Any conversion of the source's values, as a link that is ready to run."""
-    link = assemble("link", source.space, target.space, Label("table"), {"A2B0": _table(source, convert, grid)})
+    table = convert(lattice(grid_points(grid, source.channels), source.channels) ** source.gamma)
+    link = assemble("link", source.space, target.space, Label("table"), {"A2B0": _tag(source, table)})
     return parse(link.data, "table")
 
 
 def build_link(pipeline: Pipeline, grid: int | None = None, label: Label | None = None) -> Profile:
     source, target = pipeline.source, pipeline.target
     label = label or make_label(pipeline.title, (source, target), mapping=pipeline)
-    content = {"A2B0": _table(source, pipeline, grid), "pseq": tags.sequence([source.name, target.name], label.version)}
+    table = pipeline.table(grid_points(grid, source.channels))
+    content = {"A2B0": _tag(source, table), "pseq": tags.sequence([source.name, target.name], label.version)}
     return assemble("link", source.space, target.space, label, content)
 
 

@@ -13,6 +13,7 @@ from cms_affine.export.lut_files import Lut, as_cube, as_hald, is_lut
 from cms_affine.export.proof import on_screen
 from cms_affine.export.settings import grid_points, record_of
 from cms_affine.mapping.core import Mapping, pipeline_of
+from cms_affine.mapping.pins.holding import held
 
 _HALD_POINTS = 64
 
@@ -40,6 +41,8 @@ def write_lut(
     pipeline = pipeline_of(mapping)
     with running(progress, cancel):
         table = mapping(lattice(points, 3))
+        if pipeline.pins:
+            table = held(table, pipeline.pins)
     title, record = description or pipeline.title, record_of(pipeline)
     if target.space == "CMYK":
         notices.warning(f"{path}: a LUT cannot hold CMYK, so this is an sRGB soft proof of the print, not a separation")

@@ -107,7 +107,8 @@ class Record:
         for end, device in (("source", self.source), ("target", self.target)):
             entries |= {end: device.name, f"{end}_file": device.file, f"{end}_fingerprint": device.fingerprint}
             entries |= {f"{end}_patches": device.patches, f"{end}_keep_patches": "yes" * device.keep_patches}
-        for name, value in (vars(self.options) | {"fitted": self.fitted, "proof": self.proof}).items():
+        pins = " ".join(map(str, self.options.pins))
+        for name, value in (vars(self.options) | {"pins": pins, "fitted": self.fitted, "proof": self.proof}).items():
             entries[name] = "yes" if value is True else str(value or "").removesuffix(".0")
         return {_PREFIX + name: text for name, text in entries.items() if text}
 
@@ -115,6 +116,7 @@ class Record:
 def _options(said: dict[str, str]) -> Options:
     options: dict[str, Any] = {option.name: said.get(option.name) for option in fields(Options)}
     options.update(cmyk="cmyk" in said, ink_limit=parse_number(said.get("ink_limit", "")))
+    options.update(pins=said.get("pins", "").split())
     return Options(**options)
 
 

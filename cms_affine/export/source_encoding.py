@@ -44,7 +44,7 @@ class SourceEncoding:
         primaries = (lab_to_xyz(self.colours(np.eye(3)), D50) - ramp[0]).T
         linear = np.linalg.solve(primaries, (ramp - ramp[0]).T).T
         grid = matrix_grid(points, ramp[0], primaries, linear, self.version)
-        return lambda pipeline: grid.device_tag(pipeline(lattice(points, 3) ** self.source.gamma))
+        return lambda pipeline: grid.device_tag(pipeline.table(points))
 
     def lab_tables(self, points: int) -> Tabulator:
         """For any source. The tables span its gamut in CIELAB, and their nodes are fitted."""
@@ -54,12 +54,13 @@ class SourceEncoding:
             return self.colours(cube**gamma)
 
         grid = gamut_grid(points, encode(np.zeros(3)), encode(training_points()[0]))
-        nearest, fit = self._nearest_values(grid.nodes), GridFit(grid, encode)
+        nearest, usual_fit = self._nearest_values(grid.nodes), GridFit(grid, encode)
 
         def tabulate(pipeline: Pipeline) -> bytes:
             def mapped(cube: Floats) -> Floats:
                 return pipeline(self.source.separate(cube**gamma))
 
+            fit = GridFit(grid, encode, pipeline.pins.places ** (1 / gamma)) if pipeline.pins else usual_fit
             return grid.device_tag(fit.table(pipeline(nearest), mapped, pipeline.target), HEADROOM)
 
         return tabulate

@@ -1,5 +1,7 @@
 """The public face of a mapping."""
 
+from dataclasses import replace
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -7,6 +9,7 @@ from cms_affine.base.arrays import Floats, as_colours
 from cms_affine.devices.device import Device
 from cms_affine.devices.loading import DeviceLike
 from cms_affine.mapping.options import Options
+from cms_affine.mapping.pins.reading import Pins, gather_pins
 from cms_affine.mapping.pipeline import Pipeline
 
 
@@ -29,9 +32,10 @@ class Mapping:
         ink_limit: float | None = None,
         black: str | None = None,
         keep: str | None = None,
+        pins: Pins | None = None,
     ) -> None:
         options = Options(preset=preset, hue=hue, rim=rim, cmyk=cmyk, ink_limit=ink_limit, black=black, keep=keep)
-        self._pipeline = Pipeline.between(source, target, options)
+        self._pipeline = Pipeline.between(source, target, replace(options, pins=gather_pins(pins or ())))
 
     @property
     def source(self) -> Device:

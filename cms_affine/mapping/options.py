@@ -4,6 +4,8 @@ from dataclasses import dataclass, fields
 
 from cms_affine.base.choices import GENERATIONS, HUE_RULES, KEEPS, PRESETS, RIM_RULES
 from cms_affine.base.errors import InputError, choose, option
+from cms_affine.mapping.pins.pin import Pin
+from cms_affine.mapping.pins.reading import gather_pins
 
 _WORDS = {
     "preset": ("the preset", PRESETS),
@@ -25,11 +27,13 @@ class Options:
     ink_limit: float | None = None
     black: str | None = None
     keep: str | None = None
+    pins: tuple[Pin, ...] = ()
 
     def __post_init__(self) -> None:
         for name, (what, choices) in _WORDS.items():
             word = getattr(self, name)
             vars(self)[name] = choose(what, word, choices) if word else None
+        vars(self)["pins"] = gather_pins(self.pins or ())
         if self.ink_limit is not None and not 100 <= self.ink_limit <= 400:
             raise InputError(
                 f"an ink limit of {self.ink_limit:g} % is refused; give the total in percent, from 100 to 400"
@@ -46,8 +50,14 @@ class Options:
         words = []
         for name in self.given:
             value = getattr(self, name)
-            words += [f"--{name.replace('_', '-')}"] + ([] if value is True else [str(value).removesuffix(".0")])
-        return words
+            if name != "pins":
+                words += [f"--{name.replace('_', '-')}"] + ([] if value is True else [str(value).removesuffix(".0")])
+        return words + [word for pin in self.pins for word in ("--pin", str(pin))]
+
+    @property
+    def as_data(self) -> dict[str, object]:
+        """The options as JSON holds them."""
+        return vars(self) | {"pins": [str(pin) for pin in self.pins]}
 
     @property
     def follows_corners(self) -> bool:

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
-from cms_affine.base.arrays import Floats, in_blocks
+from cms_affine.base.arrays import Floats, in_blocks, lattice
 from cms_affine.base.errors import notices, option
 from cms_affine.devices.device import Device
 from cms_affine.devices.grey import refuse_grey
@@ -15,6 +15,9 @@ from cms_affine.mapping.black import black_generation, greys_on_black
 from cms_affine.mapping.colours import ColourMapping
 from cms_affine.mapping.greys import GreyMapping
 from cms_affine.mapping.options import Options
+from cms_affine.mapping.pins.goals import Goals
+from cms_affine.mapping.pins.holding import held
+from cms_affine.mapping.pins.pinned import PinnedMapping
 from cms_affine.mapping.presets import Preset, choose_preset
 from cms_affine.mapping.presses import PressMapping
 from cms_affine.mapping.relaxation.table import usage_in
@@ -45,7 +48,10 @@ class Pipeline:
         elif target.is_system and options.black:
             cause = f"{target.name} is a system and always prints greys on K alone"
             notices.warning(f"{cause}; {option('black')} is ignored")
-        return cls(source, target, options)
+        pipeline = cls(source, target, options)
+        for remark in pipeline.pins.remarks() if pipeline.pins else ():
+            notices.warning(remark)
+        return pipeline
 
     def fitted(self, pictures: Iterable[Floats]) -> "Pipeline":
         """The mapping that serves `pictures` best. Each is a sample of the source's values."""
@@ -82,7 +88,7 @@ class Pipeline:
     @property
     def is_plain(self) -> bool:
         """Whether this maps a device to itself."""
-        return self._affine.is_plain
+        return self._affine.is_plain and not self.pins
 
     @property
     def is_press_to_press(self) -> bool:
@@ -100,7 +106,14 @@ class Pipeline:
         return GreyMapping(self.source, self.target, greys_on_black(self.source, self.target, self.options))
 
     @cached_property
+    def pins(self) -> Goals | None:
+        return Goals.of(self.options.pins, self.source, self.target) if self.options.pins else None
+
+    @cached_property
     def strategy(self) -> Strategy:
+        return PinnedMapping(self._free_strategy(), self.pins) if self.pins else self._free_strategy()
+
+    def _free_strategy(self) -> Strategy:
         if self.greys:
             return self.greys
         colours = ColourMapping(self._affine, self._preset, self.usage)
@@ -111,6 +124,11 @@ class Pipeline:
         if self.is_plain and self.source.space == self.target.space != "CMYK":
             return values
         return in_blocks(self.strategy, values, "Mapping")
+
+    def table(self, points: int) -> Floats:
+        """The mapping on an even grid over the source's values. Pins hold between its nodes too."""
+        table = self(lattice(points, self.source.channels) ** self.source.gamma)
+        return held(table, self.pins, self.source.gamma) if self.pins else table
 
     def to_lab(self, values: Floats) -> Floats:
         """The D65 CIELAB that the source's values are to take on the target."""

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from cms_affine.base.arrays import Floats
 from cms_affine.base.cache import cached
@@ -17,6 +17,7 @@ from cms_affine.mapping.pipeline import Pipeline
 
 
 def pipeline(source: Device, target: Device, options: Options) -> Pipeline:
+    options = options if source.space == "RGB" else replace(options, pins=())
     with collected():  # the request has said which options are ignored
         return Pipeline.between(source, target, options)
 

@@ -9,6 +9,7 @@ from cms_affine.devices.loading import DeviceLike, built_in_device, load_device,
 from cms_affine.export.record import Record, is_unrecorded, read_record
 from cms_affine.icc import header
 from cms_affine.icc.header import IccFile
+from cms_affine.mapping.pins.pin import Pin
 
 
 def read_link(path: PathLike) -> IccFile:
@@ -28,6 +29,11 @@ def recorded_ink_limit(link: IccFile) -> float | None:
     """The limit that was asked for when the link was made, if one was."""
     record = _record(link)
     return record.options.ink_limit if record else None
+
+
+def recorded_pins(link: IccFile) -> tuple[Pin, ...]:
+    record = _record(link)
+    return record.options.pins if record else ()
 
 
 def _check_space(link: IccFile, device: Device, space: str, verb: str) -> Device:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 from cms_affine.base.choices import GAMUTS, INTENTS, PRESETS
 from cms_affine.base.errors import InputError, choose, option
@@ -12,7 +13,8 @@ from cms_affine.devices.loading import DeviceLike, load_device
 from cms_affine.export.settings import grid_points
 from cms_affine.icc.header import IccFile
 from cms_affine.mapping.options import Options
-from cms_affine.routing.ready import link_source, link_target, read_link, recorded_ink_limit
+from cms_affine.mapping.pins.pin import Pin
+from cms_affine.routing.ready import link_source, link_target, read_link, recorded_ink_limit, recorded_pins
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +39,11 @@ class Request:
         """The source of colours that do not say what they are."""
         return self.source or self.link_source
 
+    @cached_property
+    def pins(self) -> tuple[Pin, ...]:
+        """The user's, or those that a ready link was made with."""
+        return recorded_pins(self.link) if self.link else self.options.pins
+
     def with_default_preset(self, preset: str | None) -> Request:
         return replace(self, options=replace(self.options, preset=self.options.preset or preset))
 
@@ -59,7 +66,8 @@ def _target(target: DeviceLike | None, source: Device | None, options: Options) 
         remedy = f"give the device to convert to with {option('target')}, or a link with {option('link')}"
         raise InputError(f"no target is named; {remedy}")
     loaded = load_device(target, rim=options.rim, cmyk=options.cmyk, ink_limit=options.ink_limit, black=options.black)
-    Pipeline.between(source or "sRGB", loaded, options)  # this says, once, which options the target ignores
+    usual = source if source and (source.space == "RGB" or not options.pins) else "sRGB"
+    Pipeline.between(usual, loaded, options)  # this says, once, which options are ignored and how pins come out
     return loaded
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from functools import cache, cached_property
 
 from cms_affine.base.arrays import lattice
@@ -59,6 +60,10 @@ class Router:
                 sources.bring_to(tag, made_for) if made_for else sources.for_link(tag, request.link), request.link
             )
         source, to_source = self._source(tag, request)
+        if request.options.pins and "RGB" not in (tag.space, source.space) and may_fit:
+            notices.warning(tag.about("pins name RGB colours, so they do not apply to this picture"))
+        if tag.space == "Lab":  # its numbers in the source are not those that pins name
+            request = replace(request, options=replace(request.options, pins=()))
         if may_fit and self._is_fitted(tag, source, request):
             from cms_affine.routing import links
 

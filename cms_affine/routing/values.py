@@ -72,6 +72,11 @@ class Values:
         is_named = tag.profile or request.link or (given and given.space == "CMYK")
         return not is_named and request.target.space != "CMYK"
 
+    def _is_pinned(self, tag: Tag, values: Floats) -> NDArray[np.bool_]:
+        pins = self._router.request.pins if tag.space == "RGB" else ()
+        places = np.reshape([pin.colour for pin in pins], (-1, 1, values.shape[1])) / 255
+        return np.asarray((np.abs(values - places).max(axis=-1) < HAIR).any(axis=0))
+
     def printed(self, tag: Tag, values: Floats, use: Use) -> Floats:
         """The target's values."""
         if tag.space == "GRAY":
@@ -80,6 +85,7 @@ class Values:
         if tag.space == "CMYK" and grey.all():
             return self._greys(Tag("GRAY") if self._is_unknown_press(tag) else tag, levels, use)
         printed = np.array(self.route(tag, use)(values))
+        grey &= ~self._is_pinned(tag, values)
         if use is Use.FLAT and grey.any():
             printed[grey] = self._greys(tag, levels[grey], use)
         return printed

@@ -35,7 +35,7 @@ def _largest_ink(file: IccFile) -> float | None:
 
 def _making(record: Record) -> dict[str, Any]:
     devices = {"source": vars(record.source), "target": vars(record.target)}
-    return {"version": record.version, **devices, "options": vars(record.options), "fitted": record.fitted}
+    return {"version": record.version, **devices, "options": record.options.as_data, "fitted": record.fitted}
 
 
 def facts(stored: Stored) -> dict[str, Any]:

@@ -13,6 +13,7 @@ from cms_affine.icc import header
 from cms_affine.icc.container import Profile
 from cms_affine.icc.header import IccFile
 from cms_affine.mapping.core import Mapping, pipeline_of
+from cms_affine.mapping.pins.goals import spelt
 from cms_affine.mapping.presets import BY_NAME
 from cms_affine.verifying import plates
 from cms_affine.verifying.verification import colours_through, exact_colours, spread_values, values_through
@@ -24,7 +25,8 @@ _SAMPLES = 3000
 class Review:
     """A new file's `mean` and `worst` error in CIE 1976 units, and its largest total `ink` in percent, if it has any.
 
-    `remarks` say what a link between presses does to the plates. `warnings` include those of `warnings_for`.
+    `remarks` say how near each pin comes, or what a link between presses does to the plates.
+    `warnings` include those of `warnings_for`.
     """
 
     mean: float
@@ -54,6 +56,19 @@ def _about_black(mapping: Mapping, sees_plates: bool) -> list[str]:
     return []
 
 
+def _about_pins(file: IccFile, mapping: Mapping) -> list[str]:
+    """What the file itself gives for each pin."""
+    goals = pipeline_of(mapping).pins
+    if goals is None or file.kind == "abst":
+        return []
+    found = values_through(file, mapping, goals.places)
+    misses = 100 * np.abs(found - goals.values).max(axis=1)
+    return [
+        f"Pin {pin.label}: {spelt(values, mapping.target.space)}, off by {miss:.1f} points and {change:.1f} CIEDE2000"
+        for pin, values, miss, change in zip(goals.pins, found, misses, goals.change(found), strict=True)
+    ]
+
+
 def _largest_ink(file: IccFile, mapping: Mapping) -> float | None:
     """Between nodes inks are mixed, so the most ink lies on a node."""
     if file.kind == "abst" or mapping.target.space != "CMYK":
@@ -69,6 +84,6 @@ def review(profile: Profile, mapping: Mapping) -> Review:
     values = spread_values(mapping.source.channels, _SAMPLES)
     errors = np.linalg.norm(colours_through(file, mapping, values) - exact_colours(file, mapping, values), axis=-1)
     sees_plates = file.kind == "link" and pipeline.is_press_to_press
-    remarks = plates.sentences(pipeline) if sees_plates else []
+    remarks = plates.sentences(pipeline) if sees_plates else _about_pins(file, mapping)
     warnings = warnings_for(mapping) + _about_black(mapping, sees_plates)
     return Review(float(errors.mean()), float(errors.max()), _largest_ink(file, mapping), remarks, warnings)

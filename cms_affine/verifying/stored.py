@@ -20,6 +20,7 @@ from cms_affine.mapping.options import Options
 from cms_affine.mapping.pipeline import Pipeline
 
 _COMMANDS = {"link": "link", "prtr": "profile", "abst": "abstract"}
+_BLOCKED_SHADOWS = "0.2.0"  # the release whose photo preset piled dark tones on the black
 _PROOF = "Soft proof in sRGB: "
 
 
@@ -83,20 +84,27 @@ class Stored:
 
     def correction(self, mapping: Mapping, passed: bool) -> str | None:
         """What has been corrected since the file was written, and how to rebuild it."""
-        if not self.unrecorded or pipeline_of(mapping).is_plain:
+        pipeline, version = pipeline_of(mapping), UNRECORDED if self.unrecorded else self.record and self.record.version
+        if version not in (UNRECORDED, _BLOCKED_SHADOWS) or pipeline.is_plain:
             return None
-        if mapping.preset != "affine":
+        if version == _BLOCKED_SHADOWS:
+            is_corrected = (mapping.preset == "photo" or pipeline.usage is not None) and not pipeline.greys
+            if not is_corrected or (passed and pipeline.is_press_to_press):
+                return None
+            cause = f"whose {'photo preset' if pipeline.usage is None else 'fitted tables'} blocked shadows"
+        elif mapping.preset != "affine":
             cause = f"whose {mapping.preset} preset has since been corrected"
         elif not passed and mapping.source.is_display and mapping.source.profile and not mapping.target.is_system:
             cause = "which left a notch in light blue-violet that has since been corrected"
         else:
             return None
-        return f"{self.file.name} was made by cms-affine {UNRECORDED}, {cause}. Rebuild it: {self.command(mapping)}"
+        return f"{self.file.name} was made by cms-affine {version}, {cause}. Rebuild it: {self.command(mapping)}"
 
     def command(self, mapping: Mapping) -> str:
         """The command that writes such a file for `mapping`."""
         record = record_of(pipeline_of(mapping))
         words = ["cms-affine", "lut" if self.is_lut else _COMMANDS[self.file.kind]]
         words += [record.source.spelling, record.target.spelling, *record.options.flags]
+        words += ["--image", "PICTURES"] * record.fitted
         words += ["--proof"] * self.proof + ["--icc-version", "4"] * (self.file.version == 4)
         return command_line([*words, "-o", self.file.name])
