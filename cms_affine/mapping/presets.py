@@ -20,6 +20,8 @@ class Relaxing:
     #: The source's yellow and its tints print with the target's yellow alone. Under the device hue rule, all six
     #: corners print as solids too.
     clean_yellow: bool = False
+    #: The share of the target's black that a toned goal does not make room for.
+    black_rest: float = 0.22
 
 
 @dataclass(frozen=True)
@@ -57,8 +59,8 @@ _GRAPHICS = Weights(
     least_contrast=0.5,
 )
 #: A table that is fitted to pictures aims at their own colours, whatever the preset. Their usage already says
-#: in which directions they have detail to keep.
-FITTED = Relaxing(replace(_PHOTO, distinctness_by_usage=0.02), _PHOTOGRAPHS)
+#: in which directions they have detail to keep, also in the shadows.
+FITTED = Relaxing(replace(_PHOTO, distinctness_by_usage=0.02), _PHOTOGRAPHS, black_rest=0.6)
 
 _PRESETS = (
     Preset("affine", "constant"),

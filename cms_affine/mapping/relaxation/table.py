@@ -93,7 +93,7 @@ class RelaxedTable:
     def _tone(self) -> Tone:
         if self._relaxing.affine_lightness is not None:
             return AS_MEASURED
-        return Tone(self._source.black_luminance, self._target.black_luminance)
+        return Tone(self._source.black_luminance, self._target.black_luminance, self._relaxing.black_rest)
 
     def _node_colours(self, points: int) -> tuple[Floats, Floats | None]:
         """The source's CIELAB at the nodes, and its RGB numbers if it has any."""

@@ -11,9 +11,9 @@ import numpy as np
 from cms_affine.base.arrays import Floats, smoothstep
 from cms_affine.colorimetry import unveiled, veiled
 
-#: Tones that are darker than the unveiled rest of the black are squeezed. That rest is a share of the black, up to a
-#: luminance beyond which a dark face would merge with its ground.
-_REST, _MOST_REST = 0.22, 0.008
+#: Tones that are darker than the unveiled rest of the black are squeezed. Beyond this luminance, a dark face would
+#: merge with its ground.
+_MOST_REST = 0.0062
 #: The share of the black that is lifted to count errors: between a viewer who discounts none and one who discounts all.
 _SEEN_THROUGH = 0.5
 #: A veil pales colours. Strong ones, which have this much chroma, get a share of theirs back.
@@ -26,6 +26,8 @@ class Tone:
 
     source_black: float
     target_black: float
+    #: The share of the black that the goal's veil leaves out.
+    rest: float = 0.0
 
     @property
     def _flare(self) -> float:
@@ -36,7 +38,7 @@ class Tone:
         """Where the source's colours would best lie."""
         if self._flare <= 0:
             return veiled(lab, self._flare)
-        goal = veiled(lab, self._flare - min(_REST * self._flare, _MOST_REST))
+        goal = veiled(lab, self._flare - min(self.rest * self._flare, _MOST_REST))
         strength = smoothstep((np.hypot(lab[..., 1:2], lab[..., 2:]) - _STRONG_FROM) / _STRONG_SPAN)
         goal[..., 1:] += _GIVEN_BACK * strength * (lab - goal)[..., 1:]
         return goal

@@ -21,10 +21,11 @@ _IMAGINARY = 0.01
 
 # iCID (Preiss, Fernandes and Urban, 2014) charges 0.002 for a squared unit of colour, and divides a squared change of
 # contrast by 10 plus the contrast that masks it. Its terms level off where squares do not, so contrast counts less.
-_CONTRAST_WEIGHT, _UNMASKED = 0.3 / 0.002, 10.0
+_CONTRAST_WEIGHT, _UNMASKED = 0.15 / 0.002, 10.0
 #: Pixels between the two of a pair, in a sample of some 400 pixels a side: for texture, features and large shapes.
 _REACHES = (3, 12, 32)
-_FAR_WEIGHT = 1.0
+#: What lightness and colour contrast count for at each reach. iCID sees only texture; people see a face fade too.
+_BY_REACH = np.array([[1, 0.7, 0.7], [1, 0, 0]])
 _FLATTENING = 0.1  # a small red flower matters a little more than its share of the pixels
 
 
@@ -87,15 +88,14 @@ def pixel_pairs(picture: Floats) -> Floats:
 
 
 def _in_picture(cube: Floats, colours: Floats, points: int) -> Floats:
-    far = np.repeat(np.where(np.arange(len(_REACHES)) > 0, _FAR_WEIGHT, 1.0), cube.shape[2]) * len(_REACHES)
+    by_reach = len(_REACHES) * _BY_REACH.repeat(cube.shape[2], axis=1)
     cube, colours = cube.reshape(2, -1, 3), colours.reshape(2, -1, 3)
     lightness_step = colours[1, :, 0] - colours[0, :, 0]
     chroma_step = np.diff(np.hypot(colours[..., 1], colours[..., 2]), axis=0)[0]
     variance = ((colours[1] - colours[0]) ** 2).sum(axis=-1) / 2
     shares = _shares(cube[1] - cube[0]).T
-    contrast = [
-        far * _CONTRAST_WEIGHT * shares * variance / (_UNMASKED + step**2) for step in (lightness_step, chroma_step)
-    ]
+    masked = by_reach * variance / (_UNMASKED + np.array([lightness_step, chroma_step]) ** 2)
+    contrast = [_CONTRAST_WEIGHT * shares * kind for kind in masked]
 
     def histogram(places: Floats, weights: Floats) -> Floats:
         nodes = np.ravel_multi_index(tuple(np.round(places * (points - 1)).astype(int).T), (points,) * 3)
