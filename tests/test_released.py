@@ -181,3 +181,10 @@ def test_a_released_transform_keeps_its_attributes():
     transform = pickle.loads(pickle.dumps(cms_affine.build_transform("TLS00", "ORS18", grid=9)))
     assert (transform.input_mode, transform.output_mode, transform.icc_profile[36:40]) == ("RGB", "RGB", b"acsp")
     assert (np.asarray(Image.fromarray(PIXELS).point(transform)) == transform.apply(PIXELS)).all()
+
+
+@pytest.mark.usefixtures("few_samples")
+def test_a_released_photo_link_is_to_be_rebuilt():
+    advice = cms_affine.verify(RECORDED / "photo-link.icc").outdated
+    assert "blocked shadows" in advice
+    assert "cms-affine link" in advice

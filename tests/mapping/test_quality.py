@@ -78,3 +78,8 @@ def test_wide_spaces_come_down_to_srgb_without_clipping(space):
     # Clipping is ahead by 0.09 and 0.15, since these pictures nearly fit. A lead under 0.3 is too small to see.
     assert ours.image_difference(photographs()) <= clipped.image_difference(photographs()) + 0.2
     assert ours.figures()["crushed_percent"] < 1
+
+
+def test_photo_takes_a_prints_black_to_the_displays():
+    rich_black = Mapping("FOGRA29", "sRGB", preset="photo")([0.75, 0.68, 0.67, 0.9])
+    assert 255 * rich_black.max() < 25
