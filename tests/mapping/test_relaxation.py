@@ -1,5 +1,6 @@
 """The relaxed presets: the descent's parts, and what must always hold."""
 
+from cms_affine.colorimetry import unveiled
 import json
 import re
 from dataclasses import replace
@@ -95,9 +96,9 @@ def test_no_ramp_lightens_on_its_way_to_black(press, preset):
     assert (light - np.maximum.accumulate(light, axis=1)).min() > -0.3
 
 
-def test_what_the_target_can_show_stays_put():
+def test_what_the_target_can_show_moves_only_with_its_black():
     mapping, inks = Mapping("FOGRA39", "sRGB", preset="photo"), random(2000, 4) * 0.7
-    before = mapping.source.to_lab(inks)
+    before = unveiled(mapping.source.to_lab(inks), mapping.source.black_luminance)
     inside = distance(DISPLAY.to_lab(DISPLAY.lab_to_cube(before)), before) < 0.1
     assert distance(DISPLAY.to_lab(mapping(inks)), before)[inside].mean() < 0.2
     assert DISPLAY.to_lab(mapping([1, 0, 0, 0]))[0] == pytest.approx(mapping.source.to_lab(np.eye(4)[0])[0], abs=2)
