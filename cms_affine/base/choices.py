@@ -12,6 +12,7 @@ INTENTS = ("perceptual", "relative", "relative-bpc", "saturation", "absolute")
 GAMUTS = ("device", "image")
 DEPTHS = ("8", "16", "float")
 FORMATS = ("tiff", "png", "jpeg")
+TRANSPARENCIES = ("auto", "keep", "flatten")
 CHARTS = ("characterise", "series", "circle")
 COORDINATES = (
     "olv",

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 import cms_affine
-from cms_affine.base.choices import DEPTHS, FORMATS, GAMUTS, INTENTS, PRESETS
+from cms_affine.base.choices import DEPTHS, FORMATS, GAMUTS, INTENTS, PRESETS, TRANSPARENCIES
 from cms_affine.base.errors import notices, printable
 from cms_affine.cli import options as takes
 
@@ -57,6 +57,8 @@ def _print_record(result: "Converted") -> None:
 @takes.word("--gamut", GAMUTS, "Map the whole source, or the picture's colours.  [default: image in huge spaces]")
 @takes.word("--depth", DEPTHS, "Bits per channel.  [default: the image's]")
 @takes.word("--format", FORMATS, "The format to write.  [default: by the name, else the image's]")
+@takes.word("--transparency", TRANSPARENCIES, "In a PDF; auto flattens what would print wrongly.  [default: auto]")
+@click.option("--resolution", type=float, metavar="DPI", help="Of flattened areas.  [default: 300]")
 @takes.proof
 @takes.mapping
 @takes.grid

@@ -18,6 +18,7 @@ from cms_affine.converting.storage import Storage
 from cms_affine.converting.tasks import DocumentTask, Page, PictureTask, Task
 from cms_affine.converting.workers import run_here, run_on
 from cms_affine.devices.loading import DeviceLike
+from cms_affine.documents.settings import Settings
 from cms_affine.images import lookup
 from cms_affine.images.formats.reading import open_image
 from cms_affine.images.gathering import gather
@@ -45,8 +46,10 @@ def _names_one_file(output: PathLike, inputs: list[Path]) -> bool:
 class _Batch:
     """Plans every file from its headers, then converts them. Each notice is logged once, however many files have it."""
 
-    def __init__(self, request: Request, storage: Storage, finished: Callable[[Converted], object] | None) -> None:
-        self._request, self._storage, self._finished = request, storage, finished
+    def __init__(
+        self, request: Request, storage: Storage, settings: Settings, finished: Callable[[Converted], object] | None
+    ) -> None:
+        self._request, self._storage, self._settings, self._finished = request, storage, settings, finished
         self._router = Router(request, PICTURES)
         self._planning_notices: dict[Path, tuple[str, ...]] = {}
         self._logged: set[str] = set()
@@ -75,7 +78,7 @@ class _Batch:
         if is_pdf(path):
             if storage.format or storage.depth:
                 notices.warning(f"{path}: stays a PDF; {option('format')} and {option('depth')} are for picture files")
-            return DocumentTask(path, name_for(PDF), self._request)
+            return DocumentTask(path, name_for(PDF), self._request, self._settings)
         with open_image(path) as (own, pictures):
             kind = storage.format_for(path, own, pictures)
             pages = [Page(route_for(page, self._router), storage.depth_for(page, kind)) for page in pictures]
@@ -126,6 +129,8 @@ def convert_images(
     format: str | None = None,
     proof: bool = False,
     grid: int | None = None,
+    transparency: str | None = None,
+    resolution: float | None = None,
     executor: Executor | None = None,
     progress: Listener | None = None,
     cancel: Signal | None = None,
@@ -140,6 +145,7 @@ def convert_images(
     paths, destination = as_paths(inputs), Path(output)
     format = format and choose("the format", format, FORMATS)
     depth = choose("the depth", str(depth), DEPTHS) if depth else None
+    settings = Settings.checked(transparency, resolution)
     device_files = [file for file in (target, source, link) if isinstance(file, str | os.PathLike)]
     with running(progress, cancel):
         with stage(0.02):
@@ -159,7 +165,7 @@ def convert_images(
             format = file_format(paths[0], destination, format)
         else:
             check_folder(destination)
-        batch = _Batch(request, Storage.checked(format, depth, request), finished)
+        batch = _Batch(request, Storage.checked(format, depth, request), settings, finished)
         places = gather(paths, destination, with_documents=True)
         names = Names(destination, Originals([*paths, *places, *device_files]))
         return batch.run(places, (lambda *_: destination) if single else names.claim, executor)

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from cms_affine.base.errors import notices, option
 from cms_affine.base.files import whole_file
 from cms_affine.converting.result import Converted
+from cms_affine.documents.settings import Settings
 from cms_affine.images.formats.reading import open_image
 from cms_affine.images.formats.writing import write_image
 from cms_affine.images.pixels import Gauges, converted
@@ -54,11 +55,12 @@ class DocumentTask:
     input: Path
     output: Path
     request: Request
+    settings: Settings
 
     def __call__(self) -> Converted:
         from cms_affine.documents.document import convert_document  # pictures need not wait for pikepdf to load
 
-        summary = convert_document(self.input, self.output, self.request)
+        summary = convert_document(self.input, self.output, self.request, self.settings)
         for note in summary.notes:
             notices.warning(f"{self.input}: {note}")
         return Converted(self.input, self.output, None, summary.ink_before, summary.ink_after, str(summary))

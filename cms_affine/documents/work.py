@@ -1,31 +1,59 @@
 """What all parts of one document's conversion share."""
 
-from dataclasses import dataclass
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import pikepdf
 
 from cms_affine.base.arrays import Floats
 from cms_affine.documents.file.saving import Output
+from cms_affine.documents.images.samples import Decoded
 from cms_affine.documents.pdf import streams
 from cms_affine.documents.pdf.functions import Functions
 from cms_affine.documents.pdf.limits import Budget
 from cms_affine.documents.pdf.objects import Node
+from cms_affine.documents.settings import Settings
 from cms_affine.documents.summary import Summary
 from cms_affine.icc.header import CHANNELS
-from cms_affine.routing.route import Destination, Tag, Use
+from cms_affine.routing.route import Destination, Tag
 from cms_affine.routing.router import Router
 from cms_affine.routing.values import Values
 
 DEVICE_NAMES = {"GRAY": "/DeviceGray", "RGB": "/DeviceRGB", "CMYK": "/DeviceCMYK"}
 
 
+class Written(NamedTuple):
+    """A new object, and its largest total ink in percent."""
+
+    node: Node
+    ink: float = 0.0
+
+
 @dataclass(frozen=True, eq=False)
 class Work:
     output: Output
     router: Router
+    settings: Settings
     budget: Budget
     summary: Summary
+    values: Values
+    functions: Functions
+    decoded: Decoded
+    #: The inks of the object that is being converted. Threads may add to them.
+    readings: list[float] = field(default_factory=list)
+
+    @classmethod
+    def on(cls, output: Output, router: Router, settings: Settings, file_size: int) -> Work:
+        budget = Budget(file_size)
+        return cls(output, router, settings, budget, Summary(), Values(router), Functions(budget), Decoded(budget))
+
+    def aside(self, output: Output) -> Work:
+        """For objects that are no part of the result's colours, and of which the user is not told."""
+        return replace(self, output=output, summary=Summary(), readings=[])
 
     @property
     def pdf(self) -> pikepdf.Pdf:
@@ -35,13 +63,9 @@ class Work:
     def destination(self) -> Destination:
         return self.router.destination
 
-    @cached_property
-    def values(self) -> Values:
-        return Values(self.router)
-
-    @cached_property
-    def functions(self) -> Functions:
-        return Functions(self.budget)
+    @property
+    def target_space(self) -> str:
+        return self.router.target.space
 
     @cached_property
     def profile(self) -> pikepdf.Stream:
@@ -58,15 +82,15 @@ class Work:
     def read(self, stream: Node) -> bytes:
         return streams.read(stream, self.budget.streams)
 
-    def meter(self, tag: Tag, values: Floats, written: Floats) -> None:
-        if written.shape[-1] == 4 and len(written):
-            self.summary.read_result(100 * float(written.sum(axis=-1).max()))
+    def written(self, tag: Tag, values: Floats, printed: Floats, *, painted: bool) -> Floats:
+        """The numbers to write for the `printed` form of a tag's `values`. Only `painted` ones count for the ink."""
+        written = self.destination.written(printed)
+        if painted and written.shape[-1] == 4 and len(written):
+            self.readings.append(100 * float(written.sum(axis=-1).max()))
             if tag.space == "CMYK":
                 self.summary.read_original(100 * float(values.sum(axis=-1).max()))
-
-    def convert(self, tag: Tag, values: Floats, use: Use, *, painted: bool = True) -> Floats:
-        """The numbers to write for rows of a tag's. Only colours that are `painted` count for the largest ink."""
-        written = self.destination.written(self.values.printed(tag, values, use))
-        if painted:
-            self.meter(tag, values, written)
         return written
+
+    def gauged(self, convert: Callable[[], Node]) -> Written:
+        self.readings.clear()
+        return Written(convert(), max(self.readings, default=0.0))

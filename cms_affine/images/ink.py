@@ -5,6 +5,7 @@ import numpy as np
 from cms_affine.images.picture import Pixels, full_scale
 
 _STRETCH = 32_768  # pixels summed at a time, which stay in the processor's cache
+_ROUNDING = 1.0  # points by which four inks of 8 bits may pass a limit that they were held to
 
 
 def _most_of_words(inks: Pixels) -> int:
@@ -47,3 +48,14 @@ class InkMeter:
     def largest(self) -> float | None:
         """In percent; None if no inks have passed."""
         return round(max(self._readings), 1) if self._readings else None
+
+
+def is_over(ink: float, limit: float | None) -> bool:
+    return limit is not None and ink > limit + _ROUNDING
+
+
+def against_limit(ink: float, limit: float | None) -> str:
+    """The end of a sentence that gives a total ink."""
+    if limit is None:
+        return ""
+    return f", {'OVER' if is_over(ink, limit) else 'within'} the limit of {limit:g} %"

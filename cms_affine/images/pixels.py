@@ -81,6 +81,14 @@ def route_for(picture: Picture, router: Router) -> Route:
     return router.route(tag_of(picture), Use.PICTURE, may_fit=True)
 
 
+def fitted(route: Route, picture: Picture) -> Route:
+    """The route with its link, if that was waiting for the picture's colours."""
+    if not route.fitting:
+        return route
+    with stage(0.8, step="Fitting the table"):
+        return route.fitted_to(thumbnail(picture, route.to_source, FITTING_SIDE))
+
+
 def converted(picture: Picture, route: Route, end: Destination, kind: str, depth: str, gauges: Gauges) -> Picture:
     """The picture as it is to be written in the format `kind`. No pixel is converted until its bands are read."""
     extras = {"tiff": picture.extras, "png": (STRAIGHT,) * (picture.alpha is not None), "jpeg": ()}[kind]
@@ -90,9 +98,7 @@ def converted(picture: Picture, route: Route, end: Destination, kind: str, depth
         notices.warning(f"{picture.name}: its extra channels are left out; only TIFF holds them")
     if kind == "png":
         png.check_profile(end.profile)
-    if route.fitting:
-        with stage(0.8, step="Fitting the table"):
-            route = route.fitted_to(thumbnail(picture, route.to_source, FITTING_SIDE))
+    route = fitted(route, picture)
     convert = _Converter(picture, route, end, depth, extras, gauges)
     deep = depth != "8" or picture.depth != "8" or route.to_source.through or end.proof
     rows = picture.rows * (max(_DEEP_BANDS * band_rows(picture.width) // picture.rows, 1) if deep else 1)

@@ -20,7 +20,7 @@ class Conventions:
     #: Whether CMYK is taken to be the target's own if it is untagged, and then only held to the ink limit unless a new
     #: separation is asked for.
     trusts_cmyk: bool
-    #: Whether greys are printed with black ink alone, unasked.
+    #: Whether greys may be printed with black ink alone, unasked. What they are used for decides.
     greys_on_black: bool
 
 

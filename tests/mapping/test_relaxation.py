@@ -1,6 +1,5 @@
 """The relaxed presets: the descent's parts, and what must always hold."""
 
-from cms_affine.colorimetry import unveiled
 import json
 import re
 from dataclasses import replace
@@ -15,7 +14,7 @@ from PIL import Image
 from cms_affine import InputError, Mapping, device_link, fit_to_images
 from cms_affine.base.arrays import lattice
 from cms_affine.base.colour_science import load
-from cms_affine.colorimetry import to_uniform
+from cms_affine.colorimetry import to_uniform, unveiled
 from cms_affine.devices.loading import load_device
 from cms_affine.icc import engine
 from cms_affine.images.sampler import ramps

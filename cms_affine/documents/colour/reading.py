@@ -9,11 +9,13 @@ import pikepdf
 from cms_affine.base.arrays import Floats
 from cms_affine.base.errors import InputError
 from cms_affine.colorimetry import D50, xyz_to_lab
-from cms_affine.documents.colour.spaces import Colourants, Indexed, Patterns, Process, Space
+from cms_affine.documents.colour.spaces import PLATES, Colourants, Indexed, Patterns, Process, Space
 from cms_affine.documents.pdf.faults import UnconvertibleError, damaged
 from cms_affine.documents.pdf.objects import (
+    SPACE_WITH,
     Node,
     as_dictionary,
+    dictionary,
     identity,
     integer,
     is_number,
@@ -23,13 +25,14 @@ from cms_affine.documents.pdf.objects import (
     number,
     numbers,
     pairs,
+    required,
     unit_ranges,
 )
 from cms_affine.documents.work import DEVICE_NAMES, Work
 from cms_affine.icc import engine, header
 from cms_affine.icc.grey_spaces import curve_profile, greys_of
 from cms_affine.icc.header import CHANNELS, IccFile
-from cms_affine.icc.rgb_spaces import matrix_profile
+from cms_affine.icc.rgb_spaces import matrix_profile, rgb_space
 from cms_affine.routing.route import Tag
 
 _DEVICES = {name: space for space, name in DEVICE_NAMES.items()} | {"/CalCMYK": "CMYK"}
@@ -96,32 +99,34 @@ class Profiles:
 
 
 class Spaces:
-    """The colour spaces of all content that has the same output `intent` and the same default spaces."""
+    """The colour spaces of all content that has the same default spaces, and the same `stated` profiles.
 
-    def __init__(self, work: Work, profiles: Profiles, intent: IccFile | None, defaults: dict[str, Node]) -> None:
+    Those say what device colours mean, by their space. They come from the output intent and from groups.
+    """
+
+    def __init__(self, work: Work, profiles: Profiles, stated: dict[str, IccFile], defaults: dict[str, Node]) -> None:
         self.work, self.profiles = work, profiles
-        self._intent, self.defaults = intent, defaults
+        self.stated, self.defaults = stated, defaults
         self._known: dict[Hashable, Space] = {}
         self._devices: dict[str, Space] = {}
 
-    def _untagged(self, space: str) -> Tag:
-        return Tag(space, self._intent if self._intent and self._intent.space == space else None)
+    def untagged(self, space: str) -> Tag:
+        return Tag(space, self.stated.get(space))
 
     @cached_property
     def grey(self) -> Space:
         """DeviceGray, where no default space stands for it."""
-        work, intent, given = self.work, self._intent, self.work.router.request.untagged_source
-        made_for = intent or given
-        if made_for and made_for.space == "CMYK":
-            return Process.black_plate(work, self._untagged("CMYK"))
-        if intent and intent.space == "RGB":
-            return Process.of(work, Tag("GRAY", greys_of(intent)))
-        return Process.of(work, self._untagged("GRAY"))
+        work, given = self.work, self.work.router.request.untagged_source
+        if "CMYK" in self.stated or (given and given.space == "CMYK" and not self.stated):
+            return Process.black_plate(work, self.untagged("CMYK"))
+        if "RGB" in self.stated and not engine.same_colours(self.stated["RGB"], rgb_space("sRGB")):
+            return Process.of(work, Tag("GRAY", greys_of(self.stated["RGB"])))
+        return Process.of(work, self.untagged("GRAY"))
 
     def device(self, space: str) -> Space:
         """DeviceGray, DeviceRGB or DeviceCMYK, by "GRAY", "RGB" or "CMYK"."""
         if space not in self._devices:
-            plain = self.grey if space == "GRAY" else Process.of(self.work, self._untagged(space), is_device=True)
+            plain = self.grey if space == "GRAY" else Process.of(self.work, self.untagged(space), is_device=True)
             self._devices[space] = plain  # for now, since a default space may name the device's own
             if space in self.defaults:
                 default = self.read(self.defaults[space])
@@ -136,10 +141,20 @@ class Spaces:
     def tagged(self, profile: IccFile) -> Space:
         return Process.of(self.work, Tag(profile.space, profile))
 
+    def _alternate(self, stream: Node, channels: int) -> Space:
+        """What viewers take in place of a profile that is for other channels."""
+        if channels not in SPACE_WITH:
+            raise damaged(f"its N cannot be {channels}")
+        space = self.read(stream.Alternate) if "/Alternate" in stream else self.device(SPACE_WITH[channels])
+        if space.channels != channels or not isinstance(space, Process):
+            raise damaged("its ICC profile has the wrong number of channels")
+        self.work.summary.note("a profile does not suit its colours, so they are read as viewers read them, without it")
+        return space
+
     def _icc_based(self, stream: Node) -> Space:
         profile = self.profiles.of_stream(stream)
-        if CHANNELS[profile.space] != integer(stream, "/N"):
-            raise damaged("its ICC profile has the wrong number of channels")
+        if CHANNELS[profile.space] != (channels := integer(stream, "/N")):
+            return self._alternate(stream, channels)
         if profile.space == "Lab":
             return self._lab(pairs(stream, "/Range", 3, [0, 100, -128, 127, -128, 127]))
         return self.tagged(profile)
@@ -149,7 +164,7 @@ class Spaces:
             raise damaged("a palette lacks its size or its colours")
         base, count = self.read(base_node), min(int(highest), 255) + 1
         data = self.work.read(table) if isinstance(table, pikepdf.Stream) else bytes(table)
-        if len(data) < count * base.channels or count < 1 or isinstance(base, Patterns):
+        if len(data) < count * base.channels or count < 1 or isinstance(base, Patterns | Indexed):
             raise damaged("a palette is cut short")
         shares = np.frombuffer(data, np.uint8, count * base.channels).reshape(count, -1) / 255
         palette = base.ranges[:, 0] + shares * np.ptp(base.ranges, axis=1)
@@ -168,9 +183,20 @@ class Spaces:
         if isinstance(stand_in, Patterns):
             raise damaged("a pattern stands in for its inks")
         tint = self.work.functions.read(node[3], len(names), stand_in.channels)
-        cmyk = self.device("CMYK")
-        press = cmyk.tag if isinstance(cmyk, Process) else self._untagged("CMYK")
+        press, plates = self._process_inks(attributes.get("/Process"))
+        names = [plates.get(name_of(name), name) for name in names]
         return Colourants(self.work, ranges, node, names, stand_in, tint, press, separations)
+
+    def _process_inks(self, process: Node) -> tuple[Process, dict[str, Node]]:
+        """The CMYK that an NChannel space's process inks belong to, and their usual names by its own."""
+        cmyk, plates = self.device("CMYK"), {}
+        if process is not None:
+            components = listed(required(process, "/Components"))
+            cmyk = self.read(process.get("/ColorSpace", pikepdf.Name.DeviceCMYK))
+            if not len(components) == cmyk.channels == len(PLATES):
+                raise UnconvertibleError("an NChannel space has process colours that are not CMYK; flatten them")
+            plates = {name_of(own): pikepdf.Name(f"/{plate}") for own, plate in zip(components, PLATES, strict=True)}
+        return Process.of(self.work, cmyk.tag if isinstance(cmyk, Process) else self.untagged("CMYK")), plates
 
     def _parse(self, node: Node) -> Space:
         first, *rest = listed(node) or [None]
@@ -205,3 +231,31 @@ class Spaces:
             with self.work.budget.nested(("space", key, len(self._devices))):
                 self._known[key] = self._parse(node)
         return self._known[key]
+
+
+class Contexts:
+    """Finds the `Spaces` of any content. Equal ones are one object, so that what is read in them is read once."""
+
+    def __init__(self, work: Work) -> None:
+        self._work, self.profiles = work, Profiles(work)
+        self._known: dict[Hashable, Spaces] = {}
+
+    def _shared(self, stated: dict[str, IccFile], defaults: dict[str, Node]) -> Spaces:
+        key = (frozenset(stated.items()), frozenset((space, identity(node)) for space, node in defaults.items()))
+        if key not in self._known:
+            self._known[key] = Spaces(self._work, self.profiles, stated, defaults)
+        return self._known[key]
+
+    def under(self, intent: IccFile | None) -> Spaces:
+        return self._shared({intent.space: intent} if intent else {}, {})
+
+    def within(self, outer: Spaces, resources: Node, group: Node = None) -> tuple[Spaces, Process | None]:
+        """Those of a page or a form, and the space in which its `group` blends, if it names one."""
+        named = dictionary(resources, "/ColorSpace", optional=True) if isinstance(resources, pikepdf.Dictionary) else {}
+        defaults = outer.defaults | {space: named[key] for space, key in DEFAULTS.items() if key in named}
+        spaces = self._shared(outer.stated, defaults)
+        blending = spaces.read(group.CS) if isinstance(group, pikepdf.Dictionary) and "/CS" in group else None
+        if not isinstance(blending, Process) or blending.channels == 1 or blending.tag.space == "Lab":
+            return spaces, None
+        own = {blending.tag.space: blending.tag.profile} if blending.tag.profile else {}
+        return self._shared(outer.stated | own, defaults), blending

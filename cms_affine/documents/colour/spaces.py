@@ -1,7 +1,10 @@
 """The kinds of colour space (8.6), and what each one's colours become."""
 
+from __future__ import annotations
+
 from abc import ABC, abstractmethod
-from dataclasses import dataclass, field
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -10,16 +13,17 @@ import pikepdf
 from cms_affine.base.arrays import Floats, Function, lattice
 from cms_affine.documents.pdf.faults import UnconvertibleError
 from cms_affine.documents.pdf.functions import Formula, sampled_function
-from cms_affine.documents.pdf.objects import Node, dictionary_of, entries, listed, required, spelling, unit_ranges
+from cms_affine.documents.pdf.objects import Node, dictionary_of, entries, spelling, unit_ranges
 from cms_affine.documents.work import Work
 from cms_affine.icc.header import CHANNELS
 from cms_affine.mapping.greys import black_ink
 from cms_affine.routing.route import Tag, Use
-from cms_affine.routing.values import HAIR
+from cms_affine.routing.values import HAIR, Black
 
 PLATES = ("Cyan", "Magenta", "Yellow", "Black")
 _TABLE_SIZE = 20_000  # samples of a spot colour's stand-in
 _MOST_COLOURANTS = 14  # two samples for each fill that table
+_TRACE = 0.002  # of an ink: too little to see, but it clears its plate
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,6 +63,29 @@ class Space(ABC):
     def clipped(self, values: Floats) -> Floats:
         return np.asarray(np.clip(values, *self.ranges.T))
 
+    @property
+    def leaf(self) -> Space:
+        """The space that holds the colours of a palette or an uncoloured pattern. Any other holds its own."""
+        return self
+
+    @property
+    def is_grey(self) -> bool:
+        return isinstance(self.leaf, Process) and self.leaf.channels == 1
+
+    def leaf_values(self, values: Floats) -> Floats:
+        return self.clipped(values)
+
+    def with_leaf(self, change: Callable[[Space], Space]) -> Space:
+        return change(self)
+
+    def total_ink(self, results: Floats) -> Floats:
+        """For rows that a leaf has converted: their process inks, in percent."""
+        return np.asarray(100 * results.sum(axis=1) * (results.shape[1] == 4))
+
+    def inked(self, black: Black, overprints: bool, spares_zeros: bool) -> Space:
+        """A leaf, as it converts colours that are painted in this way."""
+        return self
+
 
 @dataclass(frozen=True, eq=False)
 class Process(Space):
@@ -68,14 +95,17 @@ class Process(Space):
     to_tagged: Function | None = None
     #: Whether this is DeviceCMYK, whose zeros leave a plate alone under the nonzero overprint mode.
     is_device_cmyk: bool = False
+    black: Black = Black.LINK
+    #: Whether its zeros do so here. Then none may appear or go.
+    spares_zeros: bool = False
 
     @classmethod
-    def of(cls, work: Work, tag: Tag, *, is_device: bool = False) -> "Process":
+    def of(cls, work: Work, tag: Tag, *, is_device: bool = False) -> Process:
         channels = CHANNELS[tag.space]
         return cls(work, unit_ranges(channels), tag, is_device_cmyk=is_device and channels == 4)
 
     @classmethod
-    def black_plate(cls, work: Work, press: Tag) -> "Process":
+    def black_plate(cls, work: Work, press: Tag) -> Process:
         """DeviceGray in a document that was made for a press."""
         return cls(work, unit_ranges(1), press, black_ink)
 
@@ -87,9 +117,22 @@ class Process(Space):
     def result(self) -> Node:
         return self.work.space
 
-    def convert(self, values: Floats, use: Use, *, painted: bool = True) -> Floats:
+    def inked(self, black: Black, overprints: bool, spares_zeros: bool) -> Space:
+        return replace(self, black=black, spares_zeros=spares_zeros and self.is_device_cmyk)
+
+    def tagged(self, values: Floats) -> Floats:
         values = self.clipped(values)
-        return self.work.convert(self.tag, self.to_tagged(values) if self.to_tagged else values, use, painted=painted)
+        return self.to_tagged(values) if self.to_tagged else values
+
+    def printed(self, values: Floats, use: Use) -> Floats:
+        """The target's values."""
+        printed = self.work.values.printed(self.tag, self.tagged(values), use, self.black)
+        if self.spares_zeros and printed.shape == values.shape:
+            return np.where(values > 0, np.maximum(printed, np.minimum(values, _TRACE)), 0.0)
+        return printed
+
+    def convert(self, values: Floats, use: Use, *, painted: bool = True) -> Floats:
+        return self.work.written(self.tag, self.tagged(values), self.printed(values, use), painted=painted)
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,11 +144,19 @@ class Indexed(Space):
     def result(self) -> Node:
         return self.base.result
 
-    def look_up(self, values: Floats) -> Floats:
+    @property
+    def leaf(self) -> Space:
+        return self.base
+
+    def leaf_values(self, values: Floats) -> Floats:
         return self.palette.take(np.rint(self.clipped(values)[:, 0]).astype(int), axis=0)
 
+    def with_leaf(self, change: Callable[[Space], Space]) -> Space:
+        base = change(self.base)
+        return replace(self, work=base.work, base=base)
+
     def convert(self, values: Floats, use: Use, *, painted: bool = True) -> Floats:
-        return self.base.convert(self.look_up(values), use, painted=painted)
+        return self.base.convert(self.leaf_values(values), use, painted=painted)
 
 
 @dataclass(frozen=True, eq=False)
@@ -117,6 +168,16 @@ class Patterns(Space):
     @cached_property
     def result(self) -> Node:
         return pikepdf.Array([pikepdf.Name.Pattern, self.under.result]) if self.under else pikepdf.Name.Pattern
+
+    @property
+    def leaf(self) -> Space:
+        return self.under.leaf if self.under else self
+
+    def leaf_values(self, values: Floats) -> Floats:
+        return self.under.leaf_values(values) if self.under else values
+
+    def with_leaf(self, change: Callable[[Space], Space]) -> Space:
+        return replace(self, under=self.under and self.under.with_leaf(change))
 
     def convert(self, values: Floats, use: Use, *, painted: bool = True) -> Floats:
         return self.under.convert(values, use, painted=painted) if self.under and values.size else values
@@ -130,32 +191,59 @@ class Colourants(Space):
     """
 
     node: Node
+    #: With the process inks under their usual names.
     names: list[Node]
     stand_in: Space
     tint: Formula
-    press: Tag
+    press: Process
     #: The spaces in DeviceN's attributes, by the keys of Colorants.
     separations: dict[str, Space] = field(default_factory=dict)
+    #: Whether it must leave the plates that it does not name as they are.
+    overprints: bool = False
 
     @property
     def initial(self) -> tuple[float, ...]:
         return (1.0,) * self.channels
 
     @cached_property
-    def _words(self) -> list[str]:
+    def words(self) -> list[str]:
         return [spelling(name) for name in self.names]
 
     @cached_property
-    def _spots(self) -> list[str]:
-        return [word for word in self._words if word not in (*PLATES, "None")]
+    def spots(self) -> list[str]:
+        return [word for word in self.words if word not in (*PLATES, "None", "All")]
 
     @cached_property
     def _to_plates(self) -> Floats:
         """The matrix that takes tints to CMYK."""
-        return np.array([[word == plate for plate in PLATES] for word in self._words], dtype=float)
+        return np.array([[word == plate for plate in PLATES] for word in self.words], dtype=float)
 
-    def _inks(self, tints: Floats, use: Use, painted: bool) -> Floats:
-        return self.work.convert(self.press, (tints @ self._to_plates).clip(0, 1), use, painted=painted)
+    def inked(self, black: Black, overprints: bool, spares_zeros: bool) -> Space:
+        if self.work.destination.profile.space != "CMYK":
+            return replace(self, press=replace(self.press, black=black)) if self._becomes_process else self
+        return replace(self, overprints=True) if overprints and self._becomes_process else self
+
+    def total_ink(self, results: Floats) -> Floats:
+        if self._becomes_process:
+            return super().total_ink(results)
+        return np.asarray(100 * results @ self._to_plates.any(axis=1))
+
+    def process_inks(self, tints: Floats) -> Floats:
+        """In the original's CMYK. The registration colour counts as black."""
+        return black_ink(1 - tints) if self.words == ["All"] else (tints @ self._to_plates).clip(0, 1)
+
+    def as_process(self, tints: Floats) -> tuple[Process, Floats]:
+        """How the tints look: by their own inks, or where there are spot colours by the stand-in."""
+        if not self.spots:
+            return self.press, self.process_inks(tints)
+        return as_process(self.stand_in, self.tint(tints))
+
+    def process_plates(self, tints: Floats, use: Use) -> Floats:
+        """What the tints put on a press's own four plates."""
+        if not self._to_plates.any():
+            return self.process_inks(tints)
+        inks = self.press.printed(self.process_inks(tints), use)
+        return inks if self._becomes_process else np.asarray(inks * self._to_plates.any(axis=0))
 
     @cached_property
     def _stays_on_its_plates(self) -> bool:
@@ -163,30 +251,32 @@ class Colourants(Space):
             return False
         used = self._to_plates.any(axis=0)
         inks = lattice(5, 4).reshape(-1, 4) * used
-        converted = (self.work.convert(self.press, inks, use, painted=False) for use in (Use.GRADIENT, Use.PICTURE))
+        converted = (self.press.printed(inks, use) for use in (Use.GRADIENT, Use.PICTURE))
         return all(result[:, ~used].max(initial=0) < HAIR for result in converted)
 
     @property
     def _becomes_process(self) -> bool:
-        return bool(self._to_plates.any()) and not self._spots and not self._stays_on_its_plates
+        is_free = bool(self._to_plates.any()) and not self.spots and not self.overprints
+        return is_free and not self._stays_on_its_plates
 
     @cached_property
     def keeps_values(self) -> bool:
-        mixed_off_press = bool(self._spots) and self.work.destination.profile.space != "CMYK"
+        mixed_off_press = bool(self.spots) and self.work.destination.profile.space != "CMYK"
         return mixed_off_press or not self._to_plates.any()
 
     def convert(self, values: Floats, use: Use, *, painted: bool = True) -> Floats:
         tints = self.clipped(values)
         if self.keeps_values:
             return tints
-        inks = self._inks(tints, use, painted)
+        inks = self.process_inks(tints)
+        inks = self.work.written(self.press.tag, inks, self.process_plates(tints, use), painted=painted)
         if self._becomes_process:
             return inks
         return np.where(self._to_plates.any(axis=1), inks @ self._to_plates.T, tints)
 
     def _shown(self) -> Floats | None:
         """The stand-in's table in the target's space, or None if the present one will do."""
-        if not self._spots and self._to_plates.any():
+        if not self.spots and self._to_plates.any():
             return (lattice(2, self.channels) @ self._to_plates).clip(0, 1)
         if isinstance(self.stand_in, Process) and self.stand_in.tag.space == "Lab":
             return None
@@ -194,9 +284,12 @@ class Colourants(Space):
             raise UnconvertibleError(f"a colour space has more than {_MOST_COLOURANTS} inks; simplify the artwork")
         tints = lattice(min(int(_TABLE_SIZE ** (1 / self.channels)), 256), self.channels)
         before = self.tint(tints.reshape(-1, self.channels))
-        if self._words == ["All"] and self.work.destination.profile.space == "CMYK" and before.shape[1] == 4:
+        if self.words == ["All"] and self.work.destination.profile.space == "CMYK" and before.shape[1] == 4:
             return None
-        after = self.stand_in.convert(before, Use.FLAT if self.channels == 1 else Use.GRADIENT, painted=False)
+        process, values = as_process(self.stand_in, before)
+        is_grey = process.tag.space != "CMYK" and np.ptp(values, axis=1).max() < HAIR
+        shown = replace(process, black=Black.TONE) if is_grey else process
+        after = shown.convert(values, Use.FLAT if self.channels == 1 else Use.GRADIENT, painted=False)
         is_device = isinstance(self.stand_in, Process) and self.stand_in.is_device_cmyk
         if is_device and after.shape == before.shape and np.abs(after - before).max() < HAIR:
             return None
@@ -208,9 +301,7 @@ class Colourants(Space):
             kept = {key: space for key, space in self.separations.items() if isinstance(space, Colourants)}
             new.Colorants = dictionary_of((key, each.result) for key, each in kept.items() if not each._becomes_process)
         if "/Process" in old:
-            components = listed(required(old.Process, "/Components"))
-            if len(components) != len(PLATES):
-                raise UnconvertibleError("an NChannel space has process colours that are not CMYK; flatten them")
+            components = [pikepdf.Name(f"/{plate}") for plate in PLATES]
             new.Process = pikepdf.Dictionary(ColorSpace=pikepdf.Name.DeviceCMYK, Components=components)
         return new
 
@@ -219,17 +310,32 @@ class Colourants(Space):
         work = self.work
         if self._becomes_process:
             return work.space
-        if "All" in self._spots:
+        if "All" in self.words:
             work.summary.note("the registration colour stays on every plate, and is not held to the ink limit")
-        work.summary.spots.update(word for word in self._spots if word != "All")
-        if not self.keeps_values and not self._stays_on_its_plates:
+        work.summary.spots.update(self.spots)
+        if self.spots and not self.keeps_values and not self._stays_on_its_plates:
             work.summary.note("process inks that are mixed with a spot colour stay on their own plates")
         parts, table = list(self.node), self._shown()
+        if isinstance(parts[1], pikepdf.Array):
+            parts[1] = pikepdf.Array(self.names)
         if table is not None:
             parts[2:4] = work.space, sampled_function(work.pdf, table, self.ranges)
         if len(parts) > 4:
             parts[4] = self._attributes(parts[4])
         return work.pdf.make_indirect(pikepdf.Array(parts))
+
+
+def as_process(space: Space, values: Floats) -> tuple[Process, Floats]:
+    """Rows of any space's components, as those of the process space in which they can be seen."""
+    leaf, values = space.leaf, space.leaf_values(values)
+    if isinstance(leaf, Colourants):
+        return leaf.as_process(values)
+    assert isinstance(leaf, Process)
+    return leaf, values
+
+
+def spots_of(space: Space) -> list[str]:
+    return space.leaf.spots if isinstance(space.leaf, Colourants) else []
 
 
 def four_plates(work: Work) -> Node:

@@ -1,1 +1,1 @@
-"""Content streams: finding the colour commands, and following the graphics state."""
+"""Reading content streams into marks, with the graphics state of each."""

@@ -1,60 +1,59 @@
-"""Finding the operators of a content stream (7.8.2) that concern colour. All else is passed over unparsed.
+"""Finding the operators of a content stream (7.8.2) that paint, or that set what paints. The rest is passed over.
 
 A general parser would make an object of every coordinate, and spell each anew. Here the rest stays byte for byte.
 """
 
 import re
-import zlib
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import pikepdf
 
-from cms_affine.documents.pdf import streams
-from cms_affine.documents.pdf.faults import UnconvertibleError, damaged
-from cms_affine.documents.pdf.limits import STREAM, Budget
-from cms_affine.documents.pdf.objects import Node, dictionary_of, integer, parsed, required
+from cms_affine.documents.content.inline_images import REGULAR, read_inline_image
+from cms_affine.documents.pdf.faults import damaged
+from cms_affine.documents.pdf.limits import Budget
+from cms_affine.documents.pdf.objects import Node, parsed
 
-_REGULAR = rb"[^\0\t\n\f\r ()<>\[\]{}/%]"
-_WANTED = rb"(?:[gGkKqQ]|rg|RG|cs|CS|scn?|SCN?|Do|sh|gs|BI)(?!%s)" % _REGULAR
+#: The operator of a run of text: all that is shown from one other command to the next.
+SHOW = b"Tj"
+
+_WANTED = rb"[gGkKqQwFSsn]|[fBbW]\*?|cm|rg|RG|cs|CS|scn?|SCN?|Do|sh|gs|B[IT]|ET|T[fcwzLsrD]|d[01]"
+_SHOWING = rb"""T[jJ]|['"]"""
 _ANGLED = rb"<<|<[\da-fA-F\s\0]*>"
-_PASSED_OVER = (
-    rb"[\0\t\n\f\r \d.+\-\[\]>{}]+",
-    rb"(?!%s)%s+" % (_WANTED, _REGULAR),
-    rb"/%s*" % _REGULAR,
-    rb"\([^()\\]*(?:\\.[^()\\]*){0,1000}\)",
-    _ANGLED,
+
+
+def _scanner(wanted: bytes) -> re.Pattern[bytes]:
+    """Repeats are bounded, since the matcher keeps a record of each."""
+    operator = rb"(?:%s)(?!%s)" % (wanted, REGULAR)
+    passed_over = (
+        rb"[\0\t\n\f\r \d.+\-\[\]>{}]+(?:(?:[lcmh]|re|T[dm])\s)?",
+        rb"(?!%s)%s+" % (operator, REGULAR),
+        rb"/%s*" % REGULAR,
+        rb"\([^()\\]*(?:\\.[^()\\]*){0,1000}\)",
+        _ANGLED,
+    )
+    return re.compile(rb"(?:%s){0,500}(?:(%s)|%s|([(%%<)])|)" % (b"|".join(passed_over), operator, _ANGLED), re.DOTALL)
+
+
+_NEXT, _AFTER_TEXT = _scanner(_WANTED + b"|" + _SHOWING), _scanner(_WANTED)
+_SHOWS = {b"Tj", b"TJ", b"'", b'"'}
+_WITHOUT_OPERANDS = set(b"q Q f F f* S s B B* b b* n W W* BT ET d0 d1".split())
+#: Read backwards from an operator: a name if there is one, then numbers. A font's name comes before its size.
+_OPERANDS = re.compile(
+    rb"(?:[\s\0]*(?P<name>%s*/))?(?P<numbers>(?:[\s\0]*[\d.+-]+(?!/|%s)){0,32})" % (REGULAR, REGULAR)
 )
-#: Repeats are bounded, since the matcher keeps a record of each.
-_NEXT = re.compile(rb"(?:%s){0,500}(?:(%s)|%s|([(%%<)])|)" % (b"|".join(_PASSED_OVER), _WANTED, _ANGLED), re.DOTALL)
-#: Read backwards from an operator: a name if there is one, then numbers.
-_OPERANDS = re.compile(rb"(?:[\s\0]*(%s*/))?((?:[\s\0]*[\d.+-]+(?!/|%s)){0,32})" % (_REGULAR, _REGULAR))
-_NAME = re.compile(rb"/%s*" % _REGULAR)
+_FONT_OPERANDS = re.compile(rb"(?:(?P<numbers>[\s\0]*[\d.+-]+)[\s\0]+(?P<name>%s*/))?" % REGULAR)
 _IN_STRING = re.compile(rb"\\.|[()]", re.DOTALL)
 _LINE = re.compile(rb"[^\r\n]*")
-
-_IMAGE_DATA = re.compile(rb"[\s\0\])>]ID[\s\0]")
-_IMAGE_END = re.compile(rb"[\s\0]*EI(?!%s)" % _REGULAR)
-#: Where the length is unknown: the operator, and after it what could be commands.
-_LIKELY_END = re.compile(rb"(?:[\s\0]|(?<=\xff\xd9))EI(?=[\s\0]*$|\s[\s -~]{0,10}$|\s[\s -~]{10})")
-_LONGEST_HEADER = 10_000
 _IMAGE_STEPS = 10  # parsing an inline image is as much work as so many other commands
-_KEYS = {
-    "/BPC": "/BitsPerComponent",
-    "/CS": "/ColorSpace",
-    "/D": "/Decode",
-    "/DP": "/DecodeParms",
-    "/F": "/Filter",
-    "/H": "/Height",
-    "/IM": "/ImageMask",
-    "/I": "/Interpolate",
-    "/L": "/Length",
-    "/W": "/Width",
-}
+_STEPS_AT_ONCE = 200
 
 
 class Command(NamedTuple):
-    """An operator with its operands, which together fill the bytes from `start` to `end`."""
+    """An operator with its operands, which together fill the bytes from `start` to `end`.
+
+    A run of text is told at its end, and fills no bytes.
+    """
 
     operator: bytes
     start: int
@@ -65,14 +64,17 @@ class Command(NamedTuple):
     image: tuple[Node, bytes] | None = None
 
 
-def names_in(content: bytes) -> set[bytes]:
-    """All that may be the name of a resource, as it is spelt."""
-    return set(_NAME.findall(content))
-
-
 def resource(group: Node, name: bytes) -> Node:
     """The entry of a dictionary such as XObject, by a name as a content stream spells it. None if it is missing."""
     return group.get(parsed(name)) if isinstance(group, pikepdf.Dictionary) else None
+
+
+def floats(numbers: bytes) -> tuple[float, ...]:
+    """A command's numbers; none if one is malformed."""
+    try:
+        return tuple(map(float, numbers.replace(b"\0", b" ").split()))
+    except ValueError:
+        return ()
 
 
 def _string_end(content: bytes, position: int, budget: Budget) -> int:
@@ -85,84 +87,50 @@ def _string_end(content: bytes, position: int, budget: Budget) -> int:
     raise damaged("a string in its content never ends")
 
 
-def _image_header(content: bytes, start: int) -> tuple[Node, int]:
-    """An inline image's entries, and where its data starts. A palette may spell ID too, so each place is tried."""
-    for found in _IMAGE_DATA.finditer(content, start, start + _LONGEST_HEADER):
-        try:
-            short = parsed(b"<<%s>>" % content[start : found.start() + 1])
-        except UnconvertibleError:
-            continue
-        header = dictionary_of((_KEYS.get(key, key), value) for key, value in short.items())
-        if steps := streams.filters(header):
-            header.Filter = [pikepdf.Name(step.name) for step in steps]
-            header.DecodeParms = [step.parameters for step in steps]
-        return header, found.end()
-    raise damaged("an inline image has no data")
-
-
-def _flate_end(content: bytes, start: int) -> int:
-    inflater, position, size = zlib.decompressobj(), start, 0
-    while not inflater.eof and position < len(content) and size <= STREAM:
-        part = content[position : position + 4096]
-        try:
-            size += len(inflater.decompress(part))
-        except zlib.error:
-            raise damaged(streams.UNREADABLE) from None
-        position += len(part)
-    return position - len(inflater.unused_data)
-
-
-def _stated_end(content: bytes, start: int, header: Node, channels: Callable[[Node], int]) -> int | None:
-    """Where an inline image's data ends, if its size or its first filter tells."""
-    steps = streams.filters(header)
-    if "/Length" in header:
-        return start + integer(header, "/Length")
-    if not steps:
-        bits = 1
-        if not header.get("/ImageMask"):
-            bits = integer(header, "/BitsPerComponent") * channels(required(header, "/ColorSpace"))
-        return start + -(-integer(header, "/Width") * bits // 8) * integer(header, "/Height")
-    if steps[0].name in ("/ASCIIHexDecode", "/ASCII85Decode"):
-        mark = b">" if steps[0].name == "/ASCIIHexDecode" else b"~>"
-        return found + len(mark) if (found := content.find(mark, start)) >= 0 else None
-    return _flate_end(content, start) if steps[0].name == "/FlateDecode" else None
-
-
-def _inline_image(content: bytes, after: int, channels: Callable[[Node], int]) -> Command:
-    header, start = _image_header(content, after)
-    end = _stated_end(content, start, header, channels)
-    found = _IMAGE_END.match(content, end) if end is not None and end <= len(content) else None
-    found = found or _LIKELY_END.search(content, start)
-    if not found:
-        raise damaged("an inline image never ends")
-    return Command(b"BI", after - 2, found.end(), image=(header, content[start : found.start()]))
+def _passed(mark: bytes, content: bytes, position: int, backwards: bytearray, budget: Budget) -> int:
+    """The end of a string or a comment that starts just before `position`. A comment is blanked in `backwards`."""
+    if mark == b"(":
+        return _string_end(content, position, budget)
+    if mark != b"%":
+        raise damaged(f"its content has a stray {mark.decode()}")
+    comment = _LINE.match(content, position - 1)
+    assert comment is not None
+    backwards[len(content) - comment.end() : len(content) - comment.start()] = b" " * len(comment[0])
+    return comment.end()
 
 
 def commands(content: bytes, channels: Callable[[Node], int], budget: Budget) -> Iterator[Command]:
     """In order. `channels` counts the components of an inline image's colour space."""
     size, position, backwards = len(content), 0, bytearray(content[::-1])
+    scanner, steps = _NEXT, 0
     while position < size:
-        found = _NEXT.match(content, position)
+        found = scanner.match(content, position)
         assert found is not None
-        position, operator, mark = found.end(), found[1], found[2]
-        budget.step(_IMAGE_STEPS if operator == b"BI" else 1)
-        if operator in (b"q", b"Q"):
-            yield Command(operator, position - 1, position)
+        position, (operator, mark) = found.end(), found.groups()
+        if (steps := steps + 1) == _STEPS_AT_ONCE:
+            budget.step(steps)
+            steps = 0
+        if operator in _WITHOUT_OPERANDS:
+            command = Command(operator, position - len(operator), position)
+        elif operator in _SHOWS:
+            scanner = _AFTER_TEXT
+            continue
         elif operator == b"BI":
-            image = _inline_image(content, position, channels)
-            position = image.end
-            yield image
+            budget.step(_IMAGE_STEPS)
+            header, data, end = read_inline_image(content, position, channels, budget)
+            command, position = Command(operator, position - 2, end, image=(header, data)), end
         elif operator:
-            operands = _OPERANDS.match(backwards, size - found.start(1))
+            operands = (_FONT_OPERANDS if operator == b"Tf" else _OPERANDS).match(backwards, size - found.start(1))
             assert operands is not None
-            name = bytes(operands[1] or b"")[::-1]
-            yield Command(operator, size - operands.end(), position, bytes(operands[2])[::-1], name)
-        elif mark == b"(":
-            position = _string_end(content, position, budget)
-        elif mark == b"%":
-            comment = _LINE.match(content, position - 1)
-            assert comment is not None
-            position = comment.end()
-            backwards[size - position : size - comment.start()] = b" " * len(comment[0])
-        elif mark:
-            raise damaged(f"its content has a stray {mark.decode()}")
+            numbers, name = bytes(operands["numbers"] or b"")[::-1], bytes(operands["name"] or b"")[::-1]
+            command = Command(operator, size - operands.end(), position, numbers, name)
+        else:
+            position = _passed(mark, content, position, backwards, budget) if mark else position
+            continue
+        if scanner is _AFTER_TEXT:
+            scanner = _NEXT
+            yield Command(SHOW, command.start, command.start)
+        yield command
+    budget.step(steps)
+    if scanner is _AFTER_TEXT:
+        yield Command(SHOW, size, size)

@@ -19,6 +19,7 @@ _HARMLESS = re.compile(
     "|accepting invalid xref table entry|extraneous whitespace seen before xref|xref entry for the xref stream itself"
     "|expected endobj|Resources is missing or invalid|/Type key should be|/Type entry to /Catalog|MediaBox is undefined"
 )
+_UNCLOSED = "input stream is complete but output may still be valid"
 _ENCRYPTED = "save a copy without its protection, and convert that"
 
 
@@ -26,11 +27,18 @@ def _refusal(complaint: object) -> UnconvertibleError:
     return limits.too_large(limits.STREAM) if "memory limit" in str(complaint) else damaged_by_qpdfs_account(complaint)
 
 
-def check_warnings(pdf: pikepdf.Pdf) -> None:
+def check_warnings(pdf: pikepdf.Pdf, *, tables_are_whole: bool = False) -> None:
     """Refuse the document if qpdf has had to guess at something since the last check."""
     for warning in pdf.get_warnings():
-        if not _HARMLESS.search(warning):
+        if not (_HARMLESS.search(warning) or (tables_are_whole and _UNCLOSED in warning)):
             raise _refusal(warning)
+
+
+def _is_cut_table(node: Node) -> bool:
+    """Whether this is a stream of objects or of their places, and may have lost its end."""
+    is_table = isinstance(node, pikepdf.Stream) and node.get("/Type") in (pikepdf.Name.XRef, pikepdf.Name.ObjStm)
+    is_flate = is_table and [step.name for step in streams.filters(node)] == ["/FlateDecode"]
+    return is_flate and not streams.is_whole_flate(node.read_raw_bytes())
 
 
 def _is_signature(node: Node) -> bool:
@@ -38,12 +46,12 @@ def _is_signature(node: Node) -> bool:
 
 
 def _check(pdf: pikepdf.Pdf, objects: list[Node]) -> None:
-    if pdf.is_encrypted:
-        raise UnconvertibleError(f"is encrypted, with limits on its use; {_ENCRYPTED}")
+    if pdf.is_encrypted and not (pdf.allow.print_highres and pdf.allow.modify_other):
+        raise UnconvertibleError(f"is encrypted, and may not be both printed and changed; {_ENCRYPTED}")
     for node in objects:
         if isinstance(node, pikepdf.Dictionary) and (_is_signature(node) or _is_signature(node.get("/V"))):
             raise UnconvertibleError("is signed, and a change would break the signature; convert an unsigned copy")
-    check_warnings(pdf)
+    check_warnings(pdf, tables_are_whole=not any(map(_is_cut_table, objects)))
     if not len(pdf.pages):
         raise damaged("it has no pages")
 

@@ -107,7 +107,7 @@ def convert_mesh(shading: Node, space: Space) -> pikepdf.Stream:
     """As free-form triangles or tensor patches, which can hold any other mesh."""
     cells = read_cells(shading, space.work.read(shading), space.channels)
     if isinstance(space, Indexed):  # it is the palette's colours that are blended
-        looked_up = space.look_up(cells.colours.reshape(-1, 1))
+        looked_up = space.leaf_values(cells.colours.reshape(-1, 1))
         cells, space = Cells(cells.points, looked_up.reshape(*cells.colours.shape[:2], -1)), space.base
     cells = _refined(cells, space)
     colours = space.convert(cells.colours.reshape(-1, space.channels), Use.GRADIENT)

@@ -1,6 +1,10 @@
 """Converting a shading (8.7.4.5). The mapping bends straight blends, so each function is sampled anew."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property, partial
 from itertools import pairwise
 
 import numpy as np
@@ -9,7 +13,9 @@ import pikepdf
 from cms_affine.base.arrays import Floats, mesh
 from cms_affine.documents.colour.reading import Spaces
 from cms_affine.documents.colour.spaces import Patterns, Space
+from cms_affine.documents.colour.tones import Tones, tones_of
 from cms_affine.documents.gradients import meshes
+from cms_affine.documents.gradients.mesh_reading import read_cells
 from cms_affine.documents.pdf.faults import damaged
 from cms_affine.documents.pdf.functions import Formula, sampled_function, stitched_function
 from cms_affine.documents.pdf.objects import (
@@ -81,28 +87,83 @@ def _over_plane(space: Space, formula: Formula, domain: Floats) -> Node:
     return sampled_function(space.work.pdf, _thinned(_thinned(table, 0), 1), domain)
 
 
-def _function(shading: Node, space: Space, kind: int) -> Node:
-    formula = space.work.functions.read_all(required(shading, "/Function"), 2 if kind == 1 else 1, space.channels)
-    if kind == 1:
-        return _over_plane(space, formula, pairs(shading, "/Domain", 2, [0, 1, 0, 1]))
-    span = pairs(shading, "/Decode", 3)[2] if kind > 3 else pairs(shading, "/Domain", 1, [0, 1])[0]
-    return _along_line(space.work.pdf, formula, lambda values: space.convert(values, Use.GRADIENT), span)
+@dataclass(frozen=True, eq=False)
+class Gradient:
+    """A shading of the original, and the `pattern` that paints with it, if one does."""
+
+    node: Node
+    space: Space
+    pattern: Node = None
+
+    @classmethod
+    def read(cls, node: Node, spaces: Spaces, pattern: Node = None) -> Gradient:
+        space = spaces.read(required(as_dictionary(node), "/ColorSpace"))
+        if isinstance(space, Patterns):
+            raise damaged("its colour space is a pattern")
+        return cls(node, space, pattern)
+
+    @property
+    def kind(self) -> int:
+        return integer(self.node, "/ShadingType", least=1, most=7)
+
+    @property
+    def has_function(self) -> bool:
+        return self.kind <= 3 or "/Function" in self.node
+
+    @property
+    def domain(self) -> Floats:
+        """The start and the end of each input of its function."""
+        if self.kind == 1:
+            return pairs(self.node, "/Domain", 2, [0, 1, 0, 1])
+        return pairs(self.node, "/Decode", 3)[2:] if self.kind > 3 else pairs(self.node, "/Domain", 1, [0, 1])
+
+    @property
+    def formula(self) -> Formula:
+        space = self.space
+        return space.work.functions.read_all(required(self.node, "/Function"), len(self.domain), space.channels)
+
+    @property
+    def background(self) -> Floats:
+        """A row, or none."""
+        channels = self.space.channels
+        return (
+            numbers(self.node, "/Background", channels)[None] if "/Background" in self.node else np.empty((0, channels))
+        )
+
+    @cached_property
+    def tones(self) -> Tones:
+        """Of colours from all over it."""
+        space = self.space
+        if self.has_function:
+            places = mesh(*(np.linspace(start, end, _PROBE) for start, end in self.domain))
+            values = self.formula(places.reshape(-1, len(self.domain)))
+        else:
+            values = read_cells(self.node, space.work.read(self.node), space.channels).colours
+        return tones_of(space, np.vstack([values.reshape(-1, space.channels), self.background]))
+
+    @property
+    def is_grey(self) -> bool:
+        return self.tones.are_grey
 
 
-def convert_shading(shading: Node, spaces: Spaces) -> Node:
-    kind = integer(as_dictionary(shading), "/ShadingType", least=1, most=7)
-    work, space = spaces.work, spaces.read(required(shading, "/ColorSpace"))
-    if isinstance(space, Patterns):
-        raise damaged("its colour space is a pattern")
+def _function(gradient: Gradient, space: Space) -> Node:
+    if gradient.kind == 1:
+        return _over_plane(space, gradient.formula, gradient.domain)
+    return _along_line(space.work.pdf, gradient.formula, partial(space.convert, use=Use.GRADIENT), gradient.domain[0])
+
+
+def convert_shading(gradient: Gradient, space: Space) -> Node:
+    """A new shading, whose colours the `space` has converted."""
+    work, shading = space.work, gradient.node
     result: Node
-    if kind > 3 and "/Function" not in shading and not space.keeps_values:
+    if not gradient.has_function and not space.keeps_values:
         result = meshes.convert_mesh(shading, space)
     else:
-        result = work.output.copy(shading) if kind > 3 else work.pdf.make_indirect(entries(shading))
+        result = work.output.copy(shading) if gradient.kind > 3 else work.pdf.make_indirect(entries(shading))
         if not space.keeps_values:
-            result.Function = _function(shading, space, kind)
-    if "/Background" in shading:
-        result.Background = array(space.convert(numbers(shading, "/Background", space.channels)[None], Use.GRADIENT), 4)
+            result.Function = _function(gradient, space)
+    if len(gradient.background):
+        result.Background = array(space.convert(gradient.background, Use.GRADIENT), 4)
     result.ColorSpace = space.result
     work.summary.counts["gradient"] += 1
     return result

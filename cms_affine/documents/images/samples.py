@@ -1,6 +1,7 @@
 """An image's samples (8.9), from any of the ways that they are stored."""
 
-import struct
+from collections import OrderedDict
+from collections.abc import Hashable
 from dataclasses import dataclass, replace
 from io import BytesIO
 from pathlib import Path
@@ -10,21 +11,19 @@ import pikepdf
 
 from cms_affine.base.errors import InputError
 from cms_affine.base.files import MEGABYTE
+from cms_affine.documents.images.jpx import Jpx
 from cms_affine.documents.pdf import streams
 from cms_affine.documents.pdf.faults import UnconvertibleError, damaged
-from cms_affine.documents.pdf.limits import Allowance
-from cms_affine.documents.pdf.objects import SPACE_WITH, Node, integer
-from cms_affine.images.formats.damage import DamageError, decoding
+from cms_affine.documents.pdf.limits import IMAGE, Allowance, Budget
+from cms_affine.documents.pdf.objects import SPACE_WITH, Node, identity, integer
+from cms_affine.images.formats.damage import DamageError
 from cms_affine.images.formats.pillow import read_jpeg
 from cms_affine.images.metadata.bundle import Metadata
 from cms_affine.images.picture import Picture, Pixels, band_rows, stack
 
-_CODESTREAM = b"\xff\x4f\xff\x51"
-_SIZE_SEGMENT = 43  # bytes from the start of a codestream to the end of its first depth
-_BAD_JPX = "its JPEG 2000 data cannot be read"
-#: JPEG 2000's enumerated spaces.
-_JPX_SPACES = {12: "CMYK", 16: "RGB", 17: "GRAY", 18: "RGB"}
 _SPARE = 20 * MEGABYTE  # for the metadata in a JPEG
+_KEPT = 50 * MEGABYTE  # of decoded samples, beside those in hand
+_ADOBE = b"\xff\xee\0\x0eAdobe"
 _JPEG = Path("its JPEG data")
 
 
@@ -40,6 +39,17 @@ class Samples:
     def highest(self) -> int:
         return (1 << self.bits) - 1
 
+    @property
+    def size(self) -> int:
+        """About how many bytes they take."""
+        return self.picture.width * self.picture.height * int(self.picture.depth) // 2
+
+    def every(self, step: int) -> Pixels:
+        """Every so many rows and columns."""
+        picture, tops = self.picture, iter(range(0, self.picture.height, self.picture.rows))
+        bands = (band[(step // 2 - next(tops)) % step :: step, step // 2 :: step] for band in picture.bands(np.asarray))
+        return np.concatenate(list(map(np.ascontiguousarray, bands)))
+
     def all_rows(self) -> Pixels:
         return stack(self.picture.bands(np.asarray), self.picture.height)
 
@@ -50,12 +60,15 @@ def filter_of(image: Node) -> str:
 
 
 def stated_bits(image: Node) -> int:
+    """JPEG 2000 says for itself how many it has."""
+    if filter_of(image) == "/JPXDecode":
+        return 8
     if (bits := integer(image, "/BitsPerComponent", 8)) not in (1, 2, 4, 8, 16):
         raise damaged(f"its BitsPerComponent cannot be {bits}")
     return bits
 
 
-def _in_bands(width: int, height: int, channels: int, bits: int, data: bytes | Pixels) -> Samples:
+def in_bands(width: int, height: int, channels: int, bits: int, data: bytes | Pixels) -> Samples:
     rows, row_size = band_rows(width), -(-width * channels * bits // 8)
 
     def read(top: int) -> Pixels:
@@ -69,11 +82,23 @@ def _in_bands(width: int, height: int, channels: int, bits: int, data: bytes | P
     return Samples(Picture("an image", width, height, *layout, rows, read), bits)
 
 
-def _jpeg(data: bytes, parameters: Node, size: tuple[int, int], channels: int) -> Samples:
+def _with_plain_transform(data: bytes, parameters: Node, channels: int) -> bytes:
+    """Adobe's marker says whether the channels are YCbCr, else ColorTransform does. A decoder would believe JFIF's."""
     transform = parameters.get("/ColorTransform") if isinstance(parameters, pikepdf.Dictionary) else None
-    if transform is not None and channels > 1 and b"\xff\xee\0\x0eAdobe" not in data:
+    if transform is not None and channels > 1 and _ADOBE not in data:
         code = 0 if not transform else 1 if channels == 3 else 2
-        data = data[:2] + b"\xff\xee\0\x0eAdobe\0\x64\0\0\0\0" + bytes([code]) + data[2:]
+        data = data[:2] + _ADOBE + b"\0\x64\0\0\0\0" + bytes([code]) + data[2:]
+    position, kinds = 2, dict[bytes, int]()
+    while data[position : position + 1] == b"\xff" and data[position + 1 : position + 2] not in (b"\xda", b""):
+        kinds.setdefault(data[position + 4 : position + 9], position + 4)
+        position += 2 + int.from_bytes(data[position + 2 : position + 4])
+    if b"Adobe" in kinds and (jfif := kinds.get(b"JFIF\0")):
+        return data[:jfif] + b"none" + data[jfif + 4 :]
+    return data
+
+
+def _jpeg(data: bytes, parameters: Node, size: tuple[int, int], channels: int) -> Samples:
+    data = _with_plain_transform(data, parameters, channels)
     try:
         (picture,) = read_jpeg(_JPEG, BytesIO(data), as_stored=True)
         if (picture.width, picture.height, picture.space) != (*size, SPACE_WITH.get(channels)):
@@ -84,59 +109,13 @@ def _jpeg(data: bytes, parameters: Node, size: tuple[int, int], channels: int) -
     return Samples(replace(picture, name="an image", icc=None, metadata=Metadata()), 8)
 
 
-@dataclass(frozen=True)
-class Jpx:
-    """A JPEG 2000 image's own account of itself."""
-
-    data: bytes
-
-    @property
-    def _start(self) -> int:
-        start = self.data.find(_CODESTREAM)
-        if not 0 <= start <= len(self.data) - _SIZE_SEGMENT:
-            raise damaged(_BAD_JPX)
-        return start
-
-    @property
-    def layout(self) -> tuple[int, int, int, int]:
-        """Width, height, components and bits."""
-        right, bottom, left, top, *_, components, depth = struct.unpack_from(">8IHB", self.data, self._start + 8)
-        return right - left, bottom - top, components, (depth & 127) + 1
-
-    @property
-    def colours(self) -> bytes | str:
-        """An ICC profile, or "GRAY", "RGB" or "CMYK"."""
-        box = self.data.find(b"colr", 0, self._start)
-        if box < 0:
-            return "GRAY" if self.layout[2] < 3 else "RGB"
-        body = self.data[box + 4 : box - 4 + int.from_bytes(self.data[box - 4 : box])]
-        if body[:1] != b"\1":
-            return body[3:]
-        if (code := int.from_bytes(body[3:7])) not in _JPX_SPACES:
-            raise UnconvertibleError(f"JPEG 2000's colour space {code} is not supported; export the image as RGB")
-        return _JPX_SPACES[code]
-
-    def samples(self, channels: int, allowance: Allowance) -> Samples:
-        from imagecodecs import jpeg2k_decode
-
-        width, height, components, bits = self.layout
-        allowance.spend(4 * width * height * components)  # the decoder works in 32 bits
-        if bits > 16:
-            raise UnconvertibleError("JPEG 2000 of more than 16 bits is not supported; export the image with 16")
-        # The decoder would apply a profile of its own accord, so it is not shown one.
-        stream = self.data if isinstance(self.colours, str) else self.data[self._start :]
-        try:
-            with decoding():
-                pixels = np.atleast_3d(jpeg2k_decode(stream))
-        except DamageError:
-            raise damaged(_BAD_JPX) from None
-        if pixels.shape[:2] != (height, width) or pixels.shape[2] < channels or pixels.dtype.kind != "u":
-            raise damaged("its JPEG 2000 data has another size or other channels than it states")
-        opacity = pixels[..., channels] if pixels.shape[2] > channels else None
-        return replace(_in_bands(width, height, channels, bits, pixels[..., :channels]), opacity=opacity)
+def _jpx(data: bytes, channels: int, is_indexed: bool, allowance: Allowance) -> Samples:
+    pixels, bits = Jpx(data).decoded(channels, is_indexed, allowance)
+    opacity = pixels[..., channels] if pixels.shape[2] > channels else None
+    return replace(in_bands(pixels.shape[1], len(pixels), channels, bits, pixels[..., :channels]), opacity=opacity)
 
 
-def read_samples(image: Node, channels: int, allowance: Allowance) -> Samples:
+def _read_samples(image: Node, channels: int, is_indexed: bool, allowance: Allowance) -> Samples:
     width, height, bits = integer(image, "/Width", least=1), integer(image, "/Height", least=1), stated_bits(image)
     size = -(-width * channels * bits // 8) * height
     if size > allowance.left:
@@ -146,10 +125,33 @@ def read_samples(image: Node, channels: int, allowance: Allowance) -> Samples:
     if left is None:
         if len(data) < size:
             raise damaged("its data is cut short")
-        return _in_bands(width, height, channels, bits, data)
+        return in_bands(width, height, channels, bits, data)
     if left.name == "/JPXDecode":
-        return Jpx(data).samples(channels, allowance)
+        return _jpx(data, channels, is_indexed, allowance)
     if left.name == "/DCTDecode":
         allowance.spend(size)
         return _jpeg(data, left.parameters, (width, height), channels)
     raise UnconvertibleError(f"its filter {left.name} is not supported here; export the image again")
+
+
+class Decoded:
+    """The samples that were read last. An image is looked at, drawn and converted, and need be decoded only once."""
+
+    def __init__(self, budget: Budget) -> None:
+        self._budget = budget
+        self._kept: OrderedDict[Hashable, Samples] = OrderedDict()
+        self._paid: set[Hashable] = set()
+
+    def samples(self, image: Node, channels: int, is_indexed: bool = False) -> Samples:
+        key = (identity(image), channels, is_indexed)
+        if key not in self._kept:
+            while sum(samples.size for samples in self._kept.values()) > _KEPT:
+                self._kept.popitem(last=False)
+            allowance = Allowance(IMAGE, IMAGE) if key in self._paid else self._budget.images
+            self._kept[key] = _read_samples(image, channels, is_indexed, allowance)
+            self._paid.add(key)
+        self._kept.move_to_end(key)
+        return self._kept[key]
+
+    def forget(self) -> None:
+        self._kept.clear()

@@ -14,8 +14,10 @@ STREAM, IMAGE = 100 * MEGABYTE, 1000 * MEGABYTE
 NESTING = 50
 #: Forms and patterns that are converted once more, because they inherit something else from another caller.
 _REPEATS = 10_000
-#: Commands that set a colour, draw an object, or save or restore the state. A large file may have ten for each byte.
-_COMMANDS = 250_000
+#: Commands that paint or change the graphics state. A large file may have ten for each byte.
+_COMMANDS = 500_000
+#: The marks of one page, with a form's counted each time that it is drawn; and the pixels that it is flattened to.
+MARKS, PIXELS = 1_000_000, 200_000_000
 _BETWEEN_CHECKS = 1000  # commands between two looks at whether the work is cancelled
 
 
@@ -52,6 +54,8 @@ class Budget:
     def __init__(self, file_size: int) -> None:
         self.streams = Allowance(STREAM, max(2 * STREAM, 100 * file_size))
         self.images = Allowance(IMAGE, IMAGE + 2000 * file_size)
+        #: The streams that have been found within their limits before they were handed on unread.
+        self.checked: set[Hashable] = set()
         self._open: list[Hashable] = []
         self._repeats = 0
         self._most_commands, self._commands = max(_COMMANDS, 10 * file_size), 0

@@ -30,6 +30,8 @@ _GENERAL = ("/ASCIIHexDecode", "/ASCII85Decode", "/LZWDecode", "/FlateDecode", "
 _PARAMETERS = ("/Predictor", "/Colors", "/BitsPerComponent", "/Columns", "/EarlyChange")
 _MOST_FILTERS = 5
 _LZW_RATIO = 3000  # it cannot compress more
+_LZW_CLEAR, _LZW_END, _LZW_CODES = 256, 257, 258
+_FLUSH = b"\0\0\xff\xff"
 _BOUNDED = ("flate_max_memory", "png_max_memory", "run_length_max_memory", "tiff_max_memory")
 _bounding = RLock()
 
@@ -62,23 +64,51 @@ def bounded(limit: int) -> Iterator[None]:
             pikepdf.settings.set_qpdf_limits(**before)
 
 
-def _check_lzw(data: bytes, allowance: Allowance) -> None:
-    """qpdf has no limit for LZW."""
-    if len(data) * _LZW_RATIO > allowance.left:
-        from imagecodecs import lzw_decode
+def lzw_extent(data: bytes | memoryview, parameters: Node, most: int) -> tuple[int, int]:
+    """How many bytes of `data` are its codes, and to how many they inflate. Counting stops past `most`."""
+    early = integer(parameters, "/EarlyChange", 1) if isinstance(parameters, pikepdf.Dictionary) else 1
+    lengths, previous, size, position = [1] * _LZW_CODES, 0, 0, 0
+    while size <= most:
+        width = min((len(lengths) + early).bit_length(), 12)
+        if position + width > 8 * len(data):
+            return len(data), size
+        word = int.from_bytes(bytes(data[position // 8 : position // 8 + 3]).ljust(3, b"\0"))
+        code = word >> (24 - position % 8 - width) & ((1 << width) - 1)
+        position += width
+        if code == _LZW_END:
+            break
+        if code == _LZW_CLEAR:
+            lengths, previous = lengths[:_LZW_CODES], 0
+            continue
+        if previous and len(lengths) < 4096:
+            lengths.append(previous + 1)
+        if code >= len(lengths):
+            raise damaged(UNREADABLE)
+        previous = lengths[code]
+        size += previous
+    return -(-position // 8), size
 
-        room = np.empty(allowance.left + 1, np.uint8).data
-        try:
-            size = len(lzw_decode(data, out=room))
-        except (RuntimeError, ValueError):
-            raise damaged(UNREADABLE) from None
-        if size > allowance.left:
-            raise allowance.refusal()
+
+def _lzw_size(step: Filter, data: bytes, most: int) -> int:
+    from imagecodecs import lzw_decode
+
+    if isinstance(step.parameters, pikepdf.Dictionary) and step.parameters.get("/EarlyChange") == 0:
+        return lzw_extent(data, step.parameters, most)[1]  # the quick decoder knows only the usual kind
+    try:
+        return len(lzw_decode(data, out=np.empty(most + 1, np.uint8).data))
+    except (RuntimeError, ValueError):
+        raise damaged(UNREADABLE) from None
+
+
+def _check_lzw(step: Filter, data: bytes, allowance: Allowance) -> None:
+    """qpdf has no limit for LZW."""
+    if len(data) * _LZW_RATIO > allowance.left and _lzw_size(step, data, allowance.left) > allowance.left:
+        raise allowance.refusal()
 
 
 def _undo(step: Filter, data: bytes, allowance: Allowance) -> bytes:
     if step.name == "/LZWDecode":
-        _check_lzw(data, allowance)
+        _check_lzw(step, data, allowance)
     with pikepdf.new() as scratch, bounded(allowance.left):
         stream = scratch.make_stream(data, Filter=pikepdf.Name(step.name))
         if isinstance(step.parameters, pikepdf.Dictionary):
@@ -89,17 +119,17 @@ def _undo(step: Filter, data: bytes, allowance: Allowance) -> bytes:
             if "limit" in str(error) + "".join(scratch.get_warnings()):
                 raise allowance.refusal() from None
             raise damaged(UNREADABLE) from None
-        if scratch.get_warnings() and not _lacks_only_checksum(step, data):
+        if scratch.get_warnings() and not (step.name == "/FlateDecode" and is_whole_flate(data)):
             raise damaged("its compressed data is cut short")
     return result
 
 
-def _lacks_only_checksum(step: Filter, data: bytes) -> bool:
-    """Some programs end a Flate stream with its last block."""
-    inflater = zlib.decompressobj(-zlib.MAX_WBITS)
-    if step.name == "/FlateDecode":
-        with suppress(zlib.error):
-            inflater.decompress(data[2:])
+def is_whole_flate(data: bytes) -> bool:
+    """Some programs end a Flate stream with its last block, and some with a flush after all their data."""
+    inflater, flushed = zlib.decompressobj(-zlib.MAX_WBITS), data.rstrip(b"\r\n")
+    closed = flushed[2:] + b"\3\0" if flushed.endswith(_FLUSH) else data[2:]
+    with suppress(zlib.error):
+        inflater.decompress(closed)
     return inflater.eof and len(inflater.unused_data) < 4
 
 

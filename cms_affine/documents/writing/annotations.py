@@ -5,9 +5,11 @@ from collections.abc import Hashable
 import pikepdf
 
 from cms_affine.base.arrays import Floats
+from cms_affine.documents.colour.reading import Spaces
 from cms_affine.documents.content import syntax
-from cms_affine.documents.content.paints import DEVICE_OPERATORS, FILL, STROKE, Paint, device_colour
-from cms_affine.documents.content.rewriting import Painter
+from cms_affine.documents.content.library import Library
+from cms_affine.documents.content.reading import DEVICE_OPERATORS, components
+from cms_affine.documents.content.state import FILL, STROKE
 from cms_affine.documents.pdf.faults import damaged, inside
 from cms_affine.documents.pdf.objects import (
     SPACE_WITH,
@@ -21,6 +23,9 @@ from cms_affine.documents.pdf.objects import (
     numbers,
     parsed,
 )
+from cms_affine.documents.writing.choices import Manner, Plan, paint_black
+from cms_affine.documents.writing.palette import Setting, device_colour
+from cms_affine.documents.writing.writer import Writer
 
 _MEDIA = ("/3D", "/RichMedia", "/Movie", "/Screen", "/FileAttachment")
 ATTACHMENTS_STAY = "attached files, films and 3D models stay as they are"
@@ -29,19 +34,31 @@ ATTACHMENTS_STAY = "attached files, films and 3D models stay as they are"
 class Annotations:
     """Converts each in place, and once."""
 
-    def __init__(self, painter: Painter) -> None:
-        self._painter = painter
+    def __init__(self, library: Library, writer: Writer) -> None:
+        self._library, self._writer, self._work = library, writer, writer.work
+        #: Those of the page in hand.
+        self.spaces: Spaces = library.contexts.under(None)
         self._done: set[Hashable] = set()
 
-    def _operands(self, paint: Paint) -> bytes:
-        self._painter.palette.learn([paint])
-        return self._painter.palette.operands(paint)
+    def _operands(self, space: str, values: tuple[float, ...]) -> bytes:
+        paint, palette = self._library.paint(self.spaces.device(space), values), self._writer.palette
+        self._library.learn_tones()
+        setting = Setting(FILL, self._writer.medium.space(paint.space, paint_black(paint, None)), values)
+        palette.learn([setting])
+        return palette.operands(setting)
 
     def _colour(self, values: Floats) -> Node:
         if len(values) not in SPACE_WITH:
             raise damaged(f"a colour has {len(values)} components")
-        space = self._painter.spaces(None).device(SPACE_WITH[len(values)])
-        return parsed(b"[%s]" % self._operands(Paint(space, tuple(values))))
+        return parsed(b"[%s]" % self._operands(SPACE_WITH[len(values)], tuple(values)))
+
+    def _appearance(self, form: Node, resources: Node) -> Node:
+        drawing = self._library.appearance(form, resources, self.spaces)
+        self._library.learn_tones()
+        new = self._writer.form(drawing, Plan(), Manner())
+        if self._work.destination.profile.space == "CMYK":
+            self._work.summary.read_result(new.ink)
+        return new.node
 
     def _colours(self, holder: Node, *keys: str) -> None:
         for key in keys:
@@ -53,18 +70,18 @@ class Annotations:
         if not isinstance(holder.get("/DA"), pikepdf.String):
             return
         old, new, copied = bytes(holder.DA), b"", 0
-        for command in syntax.commands(old, lambda _: 1, self._painter.work.budget):
+        for command in syntax.commands(old, lambda _: 1, self._work.budget):
             if space := DEVICE_OPERATORS.get(command.operator.lower()):
-                paint = Paint.of(self._painter.spaces(None).device(space), command.numbers)
+                values = components(self.spaces.device(space), command.numbers)
                 side = FILL if command.operator.islower() else STROKE
-                new += old[copied : command.start] + device_colour(self._operands(paint), side)
+                new += old[copied : command.start] + device_colour(self._operands(space, values), side)
                 copied = command.end
         holder.DA = pikepdf.String(new + old[copied:])
 
     def _appearances(self, node: Node, resources: Node, depth: int = 0) -> Node:
         """A form, or a dictionary of them by kind and then by state."""
         if isinstance(node, pikepdf.Stream):
-            return self._painter.drawing(node, resources, None, None)[0]
+            return self._appearance(node, resources)
         if not isinstance(node, pikepdf.Dictionary) or depth > 1:
             return node
         return dictionary_of((key, self._appearances(each, resources, depth + 1)) for key, each in members(node))
@@ -89,7 +106,7 @@ class Annotations:
                 if icon in look:
                     look[icon] = self._appearances(look[icon], resources)
         if name_of(annotation.get("/Subtype")) in _MEDIA:
-            self._painter.work.summary.note(ATTACHMENTS_STAY)
+            self._work.summary.note(ATTACHMENTS_STAY)
 
     def of_page(self, page: Node, resources: Node) -> None:
         for number, annotation in enumerate(listed(page.get("/Annots")), 1):

@@ -1,0 +1,1 @@
+"""Finding where live transparency would print wrongly, and flattening it there."""

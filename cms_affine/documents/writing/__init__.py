@@ -1,0 +1,1 @@
+"""Writing marks as new content, with their colours converted."""
