@@ -2,7 +2,7 @@
 """Time and memory beside other programs: python tools/benchmark.py [SECTION ...]
 
 With no section named, all run, which takes about half an hour on a quiet machine.
-Needs Debian's argyll, ghostscript, liblcms2-utils, libvips-tools and time, and 3 GB of disk.
+Needs Debian's argyll, chromium, ghostscript, liblcms2-utils, libvips-tools and time, and 3 GB of disk.
 Whole commands are timed, with an empty cache. Short ones take turns, and their median counts.
 """
 
@@ -45,6 +45,9 @@ PAGE = """#pagebreak(weak: true)
 #image("NUMBER.jpg", width: 10cm)
 #stack(dir: ltr, ..range(40).map(bar => rect(width: 3mm, height: 5mm + bar * 1mm, fill: rgb(6 * bar, NUMBER, 120))))
 """
+CARD = """<div style="background: hsl({hue} 70% 45%); padding: 60px; print-color-adjust: exact">
+<div style="width: 3{shift:02}px; padding: 20px; background: white; box-shadow: 0 8px 20px #0008">{text}</div></div>
+<p style="margin: 60px; break-after: page">{text}{text}{text}{text}</p>"""
 
 
 def once(command):
@@ -208,23 +211,38 @@ def write_book(path, pages):
     typst.compile("book.typ", output=path, ignore_system_fonts=True)
 
 
-def documents():
-    """Illustrated PDFs of 200 and 20 pages, beside Ghostscript with the same link."""
-    links()
+def ghostscript(given):
+    """Its command to convert a PDF by our link."""
     kinds = ("Graphic", "Image", "Text")
     Path("objects.txt").write_text("".join(f"{kind}_RGB\tours.icc\t0\t1\t0\n" for kind in kinds))
     flags = "-sColorConversionStrategy=CMYK -sSourceObjectICC=objects.txt -dOverrideICC --permit-file-read=./"
+    return f"gs -q -sDEVICE=pdfwrite {flags} -o peer.pdf {given}"
+
+
+def documents():
+    """Illustrated PDFs of 200 and 20 pages, beside Ghostscript with the same link."""
+    links()
     ours = [f"cms-affine apply book.pdf --to target.icc {way} -o out/book.pdf" for way in ("--link ours.icc", "")]
     for pages in (200, 20):
         write_book("book.pdf", pages)
-        race(f"{pages} pages", f"gs -q -sDEVICE=pdfwrite {flags} -o peer.pdf book.pdf", ours)
+        race(f"{pages} pages", ghostscript("book.pdf"), ours)
         given, peers, result = (Path(name).stat().st_size / 1e6 for name in ("book.pdf", "peer.pdf", "out/book.pdf"))
         print(f"From {given:.0f} MB, Ghostscript writes {peers:.0f} MB and we write {result:.0f} MB")
 
 
+def shadows():
+    """200 pages from Chromium, each with a card that casts a shadow on colour, beside Ghostscript."""
+    links()
+    pages = "".join(CARD.format(hue=page * 37 % 360, shift=page % 20, text="Some text. " * 30) for page in range(200))
+    Path("cards.html").write_text(f"<style>@page {{margin: 0}} body {{margin: 0}}</style>{pages}")
+    once("chromium --headless --no-sandbox --no-pdf-header-footer --print-to-pdf=cards.pdf cards.html")
+    ours = "cms-affine apply cards.pdf --to target.icc -o out/cards.pdf --transparency"
+    race("200 shadows", ghostscript("cards.pdf"), [f"{ours} {way}" for way in ("auto", "keep", "flatten")], 1)
+
+
 SECTIONS = {
     section.__name__: section
-    for section in (profiles, presses, images, batch, deep, inks, noise, memory, report, documents)
+    for section in (profiles, presses, images, batch, deep, inks, noise, memory, report, documents, shadows)
 }
 
 if __name__ == "__main__":

@@ -22,6 +22,7 @@ from cms_affine.documents.settings import Settings
 from cms_affine.documents.summary import Summary
 from cms_affine.documents.transparency.blending import usual_canvas
 from cms_affine.documents.transparency.flattening import Flattening
+from cms_affine.documents.transparency.stated import restate_blended_colours
 from cms_affine.documents.work import Work
 from cms_affine.documents.writing.annotations import ATTACHMENTS_STAY, Annotations
 from cms_affine.documents.writing.choices import Manner
@@ -57,6 +58,8 @@ class _Document:
     def _settle_mixing(self, scene: Scene, manner: Manner, canvas: Tag) -> tuple[float, bool]:
         """Flatten what must be. Gives the largest ink where marks mix, and whether any transparency is left."""
         work = self._work
+        if scene.drawing.blends:
+            restate_blended_colours(scene, canvas, self._library)
         flattening = Flattening(Stage(scene, work, self._writer.lists, manner), canvas)
         flattening.flatten(work.settings.transparency)
         if work.destination.proof:

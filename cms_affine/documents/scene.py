@@ -78,7 +78,7 @@ class Placed:
         if self.unit is None and scene.drawing.blends and mark.is_translucent:
             self.unit = self
         self.children: list[Placed] = []
-        self.choice = USUAL
+        self.choice: Choice = USUAL
 
     def choose_black(self, side: int, black: Black) -> None:
         fill, stroke = self.choice.black

@@ -109,7 +109,7 @@ class Values:
         if tinted.any():
             lightness = self.colours(tag, values[tinted])[:, 0]
             levels[tinted, 0] = np.interp(lightness, self._grey_lightness(tag), _LEVELS[:, 0])
-        return levels
+        return np.asarray(levels)
 
     def is_pinned(self, tag: Tag, values: Floats) -> NDArray[np.bool_]:
         pins = self._router.request.pins if tag.space == "RGB" else ()

@@ -108,15 +108,17 @@ class Library:
             spaces, blending = self.contexts.within(outer, own, group)
             drawing = Drawing(node=stream, resources=resources if own is None else own, group=group, blending=blending)
             self._read(drawing, self.work.read(stream), spaces, start, coloured=coloured)
-            drawing.depends |= not any(start.inherited) and any(paint in drawing.paints for paint in start.paints)
             return drawing
 
         inherited = identity(resources) if own is None else None
-        return self._once(stream, (identity(stream), inherited, outer, start.effects, start.inherited), start, read)
+        return self._once(stream, (identity(stream), inherited, outer, start.effects, start.inherits), start, read)
 
     def form(self, stream: Node, resources: Node, outer: Spaces, caller: State) -> Drawing:
-        effects = caller.effects.opaque if "/Group" in stream else caller.effects
-        return self._drawing(stream, resources, outer, State(caller.paints, Frame(), (True, True), effects))
+        """Ghostscript paints a group black where it should inherit a colour, so a group sets its own."""
+        is_group = "/Group" in stream
+        fill, stroke = (not is_group or paint.pattern is not None for paint in caller.paints)
+        effects = caller.effects.opaque if is_group else caller.effects
+        return self._drawing(stream, resources, outer, State(caller.paints, Frame(), (fill, stroke), effects))
 
     def appearance(self, stream: Node, resources: Node, outer: Spaces) -> Drawing:
         """A form that starts afresh, as an annotation's or a soft mask's does."""

@@ -153,6 +153,7 @@ class Drawing(Facts):
             self.depends |= state.effects.overprint[side]
             return
         paint = state.paints[side]
+        self.depends |= state.given[side]
         self.paints[paint] = None
         is_line = side == STROKE and (state.line_width or 0) < _WIDE
         if mark.kind is not Kind.TEXT and not is_line:
@@ -165,7 +166,7 @@ class Drawing(Facts):
         self.size = len(self.marks)
         for mark in self.marks:
             state, subject = mark.state, mark.subject
-            manner = (mark.kind, mark.sides, state.paints, state.inherited, state.effects, state.mask, state.line_width)
+            manner = (mark.kind, mark.sides, state.paints, state.given, state.effects, state.mask, state.line_width)
             if subject is None and manner == last:
                 continue
             last = manner if subject is None else None

@@ -136,7 +136,7 @@ class Reader:
         with inside(label("pattern", command.name)):
             node = self._find("/Pattern", command.name)
             pattern = self._library.pattern(node, self._resources, self._spaces, self._start.paints)
-        self._drawing.depends |= isinstance(pattern, Drawing) and pattern.depends and any(self._start.inherited)
+        self._drawing.depends |= isinstance(pattern, Drawing) and pattern.depends
         return self._library.paint(space, components(space, command.numbers, is_optional=True), pattern, command.name)
 
     def _paint(self, operator: bytes, command: Command, current: Space) -> Paint:
@@ -157,14 +157,18 @@ class Reader:
         operator, state = command.operator.lower(), self._changed()
         side = FILL if operator == command.operator else STROKE
         current = state.paints[side].space
-        if operator[:1] == b"s" and state.inherited[side]:
+        if operator[:1] == b"s" and state.given[side]:
             self._drawing.depends = True
         key = (operator, command.numbers, command.name, current)
         paint = self._known.get(key) or self._known.setdefault(key, self._paint(operator, command, current))
         if side == FILL:
-            state.paints, state.inherited = (paint, state.paints[STROKE]), (False, state.inherited[STROKE])
+            state.paints, state.given = (paint, state.paints[STROKE]), (False, state.given[STROKE])
         else:
-            state.paints, state.inherited = (state.paints[FILL], paint), (state.inherited[FILL], False)
+            state.paints, state.given = (state.paints[FILL], paint), (state.given[FILL], False)
+
+    def _set_intent(self, command: Command) -> None:
+        self._anchor, state = command.end, self._changed()
+        state.effects = state.effects._replace(intent=command.name.decode("latin-1"))
 
     def _parameters(self, name: bytes) -> tuple[Node, SoftMask | None]:
         if name not in self._drawing.parameters:
@@ -217,7 +221,7 @@ class Reader:
         state.lettering = Lettering(font, mode, spacing if spacing.size == size else spacing._replace(size=size))
         if font and font.is_type_3:
             self._drawing.is_rewritten = True
-            self._drawing.depends |= font.depends and any(state.inherited)
+            self._drawing.depends |= font.depends and any(state.given)
             self._mark(command, Kind.FONT, (), font)
 
     def _set_font(self, command: Command) -> None:
@@ -281,7 +285,7 @@ class Reader:
 
     def _draw_form(self, command: Command, node: Node) -> None:
         form = self._library.form(node, self._resources, self._spaces, self._state)
-        self._drawing.depends |= form.depends and any(self._state.inherited)
+        self._drawing.depends |= form.depends and any(self._state.given)
         self._mark(command, Kind.FORM, tuple(sorted(form.inherits)), form)
 
     def _draw(self, command: Command) -> None:
@@ -337,6 +341,7 @@ _READINGS: dict[bytes, Callable[[Reader, Command], None]] = {
     b"Q": Reader._restore,
     b"cm": Reader._transform,
     b"w": Reader._set_line_width,
+    b"ri": Reader._set_intent,
     b"gs": Reader._set_parameters,
     b"W": Reader._clip,
     b"W*": Reader._clip,

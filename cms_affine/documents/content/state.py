@@ -62,6 +62,8 @@ class Effects(NamedTuple):
     blend_mode: str = NORMAL
     overprint: tuple[bool, bool] = (False, False)
     nonzero_mode: bool = False
+    #: The rendering intent.
+    intent: str = ""
 
     def under(self, parameters: Node) -> Effects:
         """After a dictionary of graphics state parameters is set."""
@@ -78,11 +80,12 @@ class Effects(NamedTuple):
         known = (mode for mode in map(name_of, listed(parameters.get("/BM"))) if mode in _BLEND_MODES)
         mode = next(known, NORMAL if "/BM" in parameters else self.blend_mode)
         nonzero_mode = bool(parameters.get("/OPM", self.nonzero_mode))
-        return Effects((opacity("/ca", FILL), opacity("/CA", STROKE)), mode, overprint, nonzero_mode)
+        intent = name_of(parameters.get("/RI")) or self.intent
+        return Effects((opacity("/ca", FILL), opacity("/CA", STROKE)), mode, overprint, nonzero_mode, intent)
 
     @property
     def opaque(self) -> Effects:
-        return Effects(overprint=self.overprint, nonzero_mode=self.nonzero_mode)
+        return self._replace(opacity=(1.0, 1.0), blend_mode=NORMAL)
 
 
 PLAIN = Effects()
@@ -148,8 +151,8 @@ class State:
 
     paints: tuple[Paint, Paint]
     frame: Frame
-    #: Whether each paint is still the one that a form's or a glyph's caller set.
-    inherited: tuple[bool, bool] = (False, False)
+    #: Whether each paint is left for the caller to set, as long as it is still the one that was `given` at the start.
+    inherits: tuple[bool, bool] = (False, False)
     effects: Effects = PLAIN
     #: With the frame in which it was set.
     mask: tuple[SoftMask, Frame] | None = None
@@ -157,8 +160,12 @@ class State:
     #: None while it is the caller's.
     line_width: float | None = None
     lettering: Lettering = Lettering()  # noqa: RUF009 (it cannot change)
+    given: tuple[bool, bool] = (True, True)
+
+    @property
+    def inherited(self) -> tuple[bool, bool]:
+        return self.inherits[FILL] and self.given[FILL], self.inherits[STROKE] and self.given[STROKE]
 
     def copy(self) -> State:
-        return State(
-            self.paints, self.frame, self.inherited, self.effects, self.mask, self.clip, self.line_width, self.lettering
-        )
+        place = self.mask, self.clip, self.line_width, self.lettering
+        return State(self.paints, self.frame, self.inherits, self.effects, *place, self.given)

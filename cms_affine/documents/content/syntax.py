@@ -17,7 +17,7 @@ from cms_affine.documents.pdf.objects import Node, parsed
 #: The operator of a run of text: all that is shown from one other command to the next.
 SHOW = b"Tj"
 
-_WANTED = rb"[gGkKqQwFSsn]|[fBbW]\*?|cm|rg|RG|cs|CS|scn?|SCN?|Do|sh|gs|B[IT]|ET|T[fcwzLsrD]|d[01]"
+_WANTED = rb"[gGkKqQwFSsn]|[fBbW]\*?|cm|ri|rg|RG|cs|CS|scn?|SCN?|Do|sh|gs|B[IT]|ET|T[fcwzLsrD]|d[01]"
 _SHOWING = rb"""T[jJ]|['"]"""
 _ANGLED = rb"<<|<[\da-fA-F\s\0]*>"
 

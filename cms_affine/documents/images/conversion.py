@@ -52,8 +52,12 @@ def store(work: Work, picture: Picture, channels: int, dictionary: Node) -> pike
     bits = int(picture.depth)
     dictionary.Subtype, dictionary.Filter = pikepdf.Name.Image, pikepdf.Name.FlateDecode
     dictionary.Width, dictionary.Height, dictionary.BitsPerComponent = picture.width, picture.height, bits
-    layout = {"Colors": channels, "BitsPerComponent": bits, "Columns": picture.width}
-    dictionary.DecodeParms = pikepdf.Dictionary(Predictor=15, **layout)
+    dictionary.DecodeParms = {
+        "/Predictor": 15,
+        "/Colors": channels,
+        "/BitsPerComponent": bits,
+        "/Columns": picture.width,
+    }
     return work.output.stream(dictionary, _deflated(picture))
 
 
@@ -85,7 +89,7 @@ def entries_for_new_samples(work: Work, image: Image) -> pikepdf.Dictionary:
 
 def _mean_level(band: Pixels, _: int) -> Pixels:
     total = band[..., 0] + band[..., 1].astype(np.uint16) + band[..., 2]
-    return ((total + 1) // 3).astype(np.uint8)[..., None]
+    return np.asarray((total[..., None] + 1) // 3, np.uint8)
 
 
 @dataclass(frozen=True, eq=False)

@@ -85,11 +85,12 @@ def whole_units(page: Box) -> Box:
 
 
 class Pages:
-    """An open PDF whose pages have the `whole_units` of the windows' page."""
+    """An open PDF whose pages have the `box`, in whole units."""
 
-    def __init__(self, data: bytes) -> None:
+    def __init__(self, data: bytes, box: Box) -> None:
         import pypdfium2
 
+        self._box = box
         with _PDFIUM:
             try:
                 self._document = pypdfium2.PdfDocument(data)
@@ -106,7 +107,7 @@ class Pages:
         from pypdfium2 import raw
 
         (height, width), (across, down), page = window.shape, window.raster.scales, window.raster.page
-        pixels, whole = np.full((height, width, 4), 255, np.uint8), whole_units(page)
+        pixels, whole = np.full((height, width, 4), 255, np.uint8), self._box
         shift = (whole.left - page.left) * across - window.left, (page.top - whole.top) * down - window.top
         sharp = raw.FPDF_RENDER_NO_SMOOTHTEXT | raw.FPDF_RENDER_NO_SMOOTHIMAGE | raw.FPDF_RENDER_NO_SMOOTHPATH
         flags = raw.FPDF_PRINTING | raw.FPDF_NO_NATIVETEXT | (0 if smooth else sharp)

@@ -131,7 +131,7 @@ class _Layer(Medium):
     def effects(self, mark: Mark, paints: tuple[Paint, Paint], choice: Choice) -> Effects | None:
         own = mark.state.effects
         if mark.kind is Kind.FORM and mark.subject.group is None:  # its marks set the effects for themselves
-            effects = Effects(blend_mode=own.blend_mode, overprint=own.overprint, nonzero_mode=own.nonzero_mode)
+            effects = own._replace(opacity=(1.0, 1.0))
         else:
             effects = self._overprinted(mark, paints, own)
         effects = effects if self._view.blends else effects._replace(blend_mode=NORMAL)
@@ -173,7 +173,7 @@ class Sheet:
         self._leaves = [leaf for step in steps for leaf in step.leaves]
         self._images: dict[Hashable, tuple[Node, Pixels]] = {}
         self._columns = self._layers()
-        self._pages = Pages(self._file())
+        self._pages = Pages(self._file(), whole_units(stage.scene.box))
         self._images.clear()
         del self.work
 
@@ -223,7 +223,7 @@ class Sheet:
         shown = {*self._steps, *(outer for step in self._steps for outer in step.ancestors)}
 
         def choose(placed: Placed) -> Choice:
-            own = placed.choice if self._as_planned else Choice(placed.choice.black)
+            own = placed.choice if self._as_planned else Choice(placed.choice.black, placed.choice.paints)
             return own._replace(hidden=own.hidden or (placed.unit or placed) not in shown, counted=True)
 
         plan, pages = scene.plan(choose), []

@@ -137,3 +137,19 @@ class Shares(View):
 
     def pixels(self, image: Image, reduced: Image, leaf: Space) -> Pixels:
         return np.array([[self._row(leaf)]], np.uint8) * np.uint8(255)
+
+
+class Coverage(View):
+    """Dark wherever anything is painted."""
+
+    blends = False
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return ("Uncovered",)
+
+    def colours(self, leaf: Space, values: Floats, use: Use) -> Floats:
+        return np.zeros((len(values), 1))
+
+    def pixels(self, image: Image, reduced: Image, leaf: Space) -> Pixels:
+        return np.zeros((1, 1, 1), np.uint8)

@@ -94,7 +94,7 @@ class _Separation:
                 )
                 own = shares[..., Shares.WAYS.index(way)] + np.float32(1e-3 * (way is Black.SOLID))
                 moved += change.take(grey, axis=0) * (own / (own + others + 1e-9))[..., None]
-        return (moved.clip(0, 255) + 0.5).astype(np.uint8)
+        return np.asarray(moved.clip(0, 255) + 0.5, np.uint8)
 
 
 class Blend(ExitStack):

@@ -105,7 +105,7 @@ class Flattening:
         for (canvas, raster), regions in alike.items():
             with Blend(self._stage, canvas, drawn, set(self._flattened), raster, True) as blend:
                 for region, window in regions:
-                    region.place(window, blend.draw(window), overprints)
+                    region.place(self._stage, window, blend.draw(window), overprints)
         patching.hide_units()
         self._patched = [stretch.end for region in patching.regions for stretch in region.stretches]
         if any(map(_knocks_out, self._flattened)):
@@ -152,5 +152,5 @@ class Flattening:
         for end in self._patched:
             end.choice = end.choice._replace(patches=())
         for region, window in windows.items():
-            region.place(window, pictures[region], False)
+            region.place(self._stage, window, pictures[region], False)
         patching.hide_units()

@@ -6,7 +6,7 @@ only what lies beneath them is drawn into the picture.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -18,6 +18,7 @@ from cms_affine.documents.pdf.faults import UnconvertibleError
 from cms_affine.documents.plates.raster import Window
 from cms_affine.documents.plates.sheets import Stage
 from cms_affine.documents.scene import Placed, Scene
+from cms_affine.documents.transparency.tiles import Tiles
 from cms_affine.documents.writing.choices import Patch, Placement
 from cms_affine.images.picture import Pixels
 
@@ -94,19 +95,25 @@ class Region:
 
     stretches: list[Stretch]
     box: Box
+    #: Whether type or line work is drawn into it.
+    has_detail: bool = False
 
     @property
     def steps(self) -> Iterator[Placed]:
         return (step for stretch in self.stretches for step in stretch.steps)
 
-    def place(self, window: Window, pixels: Pixels, overprints: bool) -> None:
+    def place(self, stage: Stage, window: Window, pixels: Pixels, overprints: bool) -> None:
         whole = Patch(pixels, window.box, overprints)
+        tiles = Tiles.under(stage, list(self.steps), window) if self.has_detail else None
+        if tiles:
+            tiles.blank_the_rest(pixels)
         for stretch in self.stretches:
             part, end = window.raster.window(stretch.box), stretch.end
             is_small = part.size < _OWN_PICTURE * window.size
             patch = replace(whole, pixels=pixels[window.part(part)], box=part.box) if is_small else whole
-            if part.size and (from_page := inverse(end.matrix)):
-                end.choice = end.choice._replace(patches=(*end.choice.patches, Placement(patch, part.box, from_page)))
+            within = tuple(tiles.boxes(part)) if tiles else (part.box,)
+            if part.size and within and (from_page := inverse(end.matrix)):
+                end.choice = end.choice._replace(patches=(*end.choice.patches, Placement(patch, within, from_page)))
 
 
 class Patching:
@@ -119,20 +126,22 @@ class Patching:
         self.regions = [Region(group, Box.joining(each.box for each in group)) for group in groups]
         #: All steps that are drawn into the patches.
         self.drawn = beneath(stage.scene, [(each.end.order, each.box) for each in stretches])
+        self._find_detail()
 
-    def _has_detail(self) -> Callable[[Region], bool]:
+    def _find_detail(self) -> None:
         fine = Grid(self._stage.scene.box)
         for leaf in (leaf for step in self.drawn for leaf in step.leaves):
             if leaf.mark.kind is Kind.TEXT or (leaf.mark.kind is not Kind.IMAGE and leaf.is_fine):
                 fine[leaf.box][:] = 1
-        return lambda region: any(fine[stretch.box].any() for stretch in region.stretches)
+        for region in self.regions:
+            region.has_detail = any(fine[stretch.box].any() for stretch in region.stretches)
 
     def windows(self) -> dict[Region, Window]:
         """Type and line work get twice the resolution, if the page's limit allows."""
-        dpi, has_detail = self._stage.work.settings.resolution, self._has_detail()
+        dpi = self._stage.work.settings.resolution
         usual = self._stage.raster(dpi)
         for finer in (self._stage.raster(max(min(2 * dpi, _FINEST), dpi)), usual):
-            windows = {each: (finer if has_detail(each) else usual).window(each.box) for each in self.regions}
+            windows = {each: (finer if each.has_detail else usual).window(each.box) for each in self.regions}
             if sum(window.size for window in windows.values()) <= limits.PIXELS:
                 return {region: window for region, window in windows.items() if window.size}
         remedy = f"lower {option('resolution')}, or use {option('transparency', 'keep')}"

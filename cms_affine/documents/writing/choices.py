@@ -25,10 +25,10 @@ class Patch:
 
 
 class Placement(NamedTuple):
-    """The part of a patch that lies `within` a box. `from_page` undoes the matrix that is in force."""
+    """The part of a patch that lies `within` some boxes. `from_page` undoes the matrix that is in force."""
 
     patch: Patch
-    within: Box
+    within: tuple[Box, ...]
     from_page: Matrix
 
 
@@ -46,6 +46,8 @@ class Plan(NamedTuple):
 class Choice(NamedTuple):
     #: For filling and for stroking, where the usual will not do. A picture goes by the first.
     black: tuple[Black | None, Black | None] = (None, None)
+    #: Those to paint it with, in place of its own.
+    paints: tuple[Paint, Paint] | None = None
     #: It is not painted, though its text can still be extracted.
     hidden: bool = False
     #: Whether its own ink counts for the page's largest. Otherwise that is measured on the plates.

@@ -29,7 +29,10 @@ _INVISIBLE, _ONLY_CLIPPING = 3, 7  # text rendering modes
 
 
 def _spelt(numbers: Matrix, operator: bytes) -> bytes:
-    return b" %s %s" % (" ".join(written(number, 10) for number in numbers).encode(), operator)
+    return b" %s %s" % (
+        " ".join(written(number, 10 if operator == b"cm" else 5) for number in numbers).encode(),
+        operator,
+    )
 
 
 def _as_parameters(effects: Effects, is_opaque: bool) -> Node:
@@ -149,7 +152,7 @@ class Content:
         return self._picture(mark, choice) if mark.kind in (Kind.IMAGE, Kind.GRADIENT) else mark.operator
 
     def _paint(self, mark: Mark, choice: Choice) -> None:
-        paints = self._paints(mark)
+        paints = choice.paints or self._paints(mark)
         self._set_colours(mark, paints, choice)
         operator = mark.operator if mark.shape else self._operator(mark, choice)
         if (effects := self._medium.effects(mark, paints, choice)) is None:
@@ -177,7 +180,8 @@ class Content:
         self._pieces += [
             b"\nq %s gs" % self._resources.add("/ExtGState", parameters, b"/Opaque"),
             _spelt(from_page, b"cm"),
-            _spelt((within.left, within.bottom, within.width, within.height), b"re W n"),
+            *(_spelt((part.left, part.bottom, part.width, part.height), b"re\n") for part in within),
+            b"W n",
             _spelt((box.width, 0, 0, box.height, box.left, box.bottom), b"cm"),
             b" %s Do Q\n" % self._resources.add("/XObject", self._writer.patch(patch), b"/Flat"),
         ]
