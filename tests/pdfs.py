@@ -6,8 +6,10 @@ from pathlib import Path
 import numpy as np
 import pikepdf
 import tifffile
-from oracles import lcms, run
+from oracles import LAB, lcms, run
 from pikepdf import Name
+
+from cms_affine.colorimetry import to_uniform
 
 SIDE = 100
 FULL = b"0 0 100 100 re f"
@@ -56,6 +58,9 @@ class Sketch:
 
     def resources(self, **kinds):
         return pikepdf.Dictionary(**{kind: pikepdf.Dictionary(**named) for kind, named in kinds.items()})
+
+    def font(self):
+        return self.dictionary("/Type/Font/Subtype/Type1/BaseFont/Helvetica-Bold")
 
     def page(self, content, entries="", **resources):
         page = self.pdf.add_blank_page(page_size=(SIDE, SIDE)).obj
@@ -122,11 +127,11 @@ def misses(original, result, link, press, dpi=72):
 
 
 def rgb_left(path):
-    """All that a PDF holds in RGB, outside its soft masks."""
+    """All that a PDF holds in RGB."""
     found, seen = [], set()
 
     def visit(node, key=""):
-        if not isinstance(node, pikepdf.Object) or key == "/SMask" or (node.is_indirect and node.objgen in seen):
+        if not isinstance(node, pikepdf.Object) or (node.is_indirect and node.objgen in seen):
             return
         seen.add(node.objgen)
         if isinstance(node, Name) and node in (Name.DeviceRGB, Name.CalRGB, Name.RGB):
@@ -169,3 +174,22 @@ def operators(path, page=0):
             (str(op), [each if not isinstance(each, pikepdf.Object) else str(each) for each in given])
             for given, op in commands
         ]
+
+
+def differences(original, result, link, press):
+    """For each page, how far its plates look from the link's inks for the original, in the uniform space.
+
+    Ghostscript blends the original in RGB. Edges are left out, as a pixel may fall on either side.
+    """
+    from scipy.ndimage import maximum_filter, minimum_filter
+
+    shown, window = on_screen(original), (1, 3, 3, 1)
+    calm = (maximum_filter(shown, window) - minimum_filter(shown, window)).max(axis=-1) < 0.1
+    meant, found = (to_uniform(lcms(inks, press, LAB)) for inks in (lcms(shown, link), plates(result, press) / 100))
+    return minimum_filter(np.linalg.norm(meant - found, axis=-1) * calm, (1, 2, 2))
+
+
+def images(path):
+    """The page, the width and the resolution of each image that is drawn."""
+    rows = [line.split() for line in run("pdfimages", "-list", path).splitlines()[2:]]
+    return [(int(row[0]), int(row[3]), int(row[12])) for row in rows if row[2] == "image"]

@@ -19,7 +19,6 @@ from cms_affine.documents.geometry.boxes import (
     Matrix,
     product,
     scales,
-    stated_numbers,
 )
 from cms_affine.documents.geometry.paths import Outline
 from cms_affine.documents.geometry.text import Run
@@ -49,19 +48,14 @@ def points_per_unit(page: Node) -> float:
     return float(page.UserUnit) if is_number(page.get("/UserUnit")) and page.UserUnit > 0 else 1.0
 
 
-def _form_matrix(form: Node) -> Matrix:
-    return stated_numbers(form.get("/Matrix"), 6) or IDENTITY
-
-
 def _mask_box(mask: SoftMask) -> Box:
     """Where a soft mask lets anything through, in the space in which it was set."""
     backdrop = [each for each in listed(mask.node.get("/BC")) if is_number(each)]
     is_black = not any(backdrop) and len(backdrop) < 4
     if not is_black or mask.node.get("/TR") not in (None, pikepdf.Name.Identity):
         return EVERYWHERE
-    form = mask.drawing.node
-    scene = Scene(mask.drawing, Box.stated(form.get("/BBox"), EVERYWHERE))
-    return Box.joining(placed.box for placed in scene.top).through(_form_matrix(form))
+    scene = Scene(mask.drawing, mask.drawing.box)
+    return Box.joining(placed.box for placed in scene.top).through(mask.drawing.matrix)
 
 
 class Placed:
@@ -128,11 +122,12 @@ class Placed:
 
     @cached_property
     def _inner_matrix(self) -> Matrix:
-        return product(_form_matrix(self.mark.subject.node), self.matrix)
+        return product(self.mark.subject.matrix, self.matrix)
 
     @cached_property
     def _inner_clip(self) -> Box:
-        return self._clip & Box.stated(self.mark.subject.node.get("/BBox"), EVERYWHERE).through(self._inner_matrix)
+        box: Box = self.mark.subject.box
+        return self._clip & box.through(self._inner_matrix)
 
     @property
     def _base(self) -> Matrix:
@@ -151,6 +146,12 @@ class Placed:
             mask, frame = state.mask
             box &= self._scene.mask_box(mask).through(product(frame.matrix, self._base))
         return box
+
+    @cached_property
+    def _scale(self) -> float:
+        """No length grows by more."""
+        outer = self.parent._scale * max(scales(self.parent.mark.subject.matrix)) if self.parent else 1.0
+        return outer * max(scales(self.mark.state.frame.matrix))
 
     @property
     def own_line_width(self) -> float:
@@ -179,10 +180,14 @@ class Placed:
     def is_thicker(self, side: int, points: float) -> bool:
         """Whether it paints something more solid than a line of that width. Type and stencils never do."""
         shape, least = self.mark.shape, points / self._scene.unit
-        if self.mark.kind in (Kind.TEXT, Kind.STENCIL) or min(self.box.width, self.box.height) < least:
+        if self.mark.kind in (Kind.TEXT, Kind.STENCIL):
             return False
         if side == STROKE:
-            return self.own_line_width * min(scales(self.matrix)) >= least
+            return self.own_line_width * self._scale >= least
+        if isinstance(shape, Outline) and shape.span * self._scale < least:
+            return False  # most are glyphs or markers, which this finds soonest
+        if min(self.box.width, self.box.height) < least:
+            return False
         outlines = [(shape, self.matrix) if isinstance(shape, Outline) else None, self._clip_outline()]
         return all(outline.bulk(matrix).thickness >= least for outline, matrix in filter(None, outlines))
 

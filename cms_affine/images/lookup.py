@@ -19,7 +19,7 @@ _RUN = 4  # colours that differ only in red are worked out together, since Littl
 _RARE = np.uint32(0xFE01FD02)  # no RGB pixel, and an unlikely mix of inks
 _STRETCH = 65_536  # pixels looked up at a time, which stay in the processor's cache
 _SCATTERED = 0.8  # new runs for each pixel; such a picture is noise, and will need nearly every colour
-_WORTH_A_TABLE = 4_000_000  # pixels; a smaller picture repeats too few of its colours
+_WORTH_A_TABLE = 4_000_000  # pixels, in one picture or in many; fewer repeat too few of their colours
 
 
 class Direct:
@@ -102,6 +102,7 @@ class Levels:
 
 
 _shared = lru_cache(maxsize=1)(Lookup)
+_tally = lru_cache(maxsize=1)(lambda link: [0])  # the pixels that the last link has had
 _direct = lru_cache(maxsize=4)(Direct)  # a PDF may hold thousands of small images
 
 
@@ -109,10 +110,13 @@ def eight_bit(link: IccFile, pixels: int) -> Direct | Lookup | Levels:
     """What converts a picture of so many `pixels` soonest. The last link's table serves the next picture too."""
     if link.space == "GRAY":
         return Levels(link)
-    return _shared(link) if link.space == "RGB" and link.pcs != "GRAY" and pixels >= _WORTH_A_TABLE else _direct(link)
+    (tally := _tally(link))[0] += pixels
+    is_worth_it = link.space == "RGB" and link.pcs != "GRAY" and tally[0] >= _WORTH_A_TABLE
+    return _shared(link) if is_worth_it else _direct(link)
 
 
 def release() -> None:
     """Give the last table's memory back."""
     _shared.cache_clear()
     _direct.cache_clear()
+    _tally.cache_clear()

@@ -24,9 +24,9 @@ FILL = b"%f %f %f rg " % tuple(BLUE / 255) + FULL
 
 
 def colours(path="out.pdf", page=0):
-    """The fill colours that a page sets, after its opening black."""
+    """The fill colours that a page sets."""
     fills = [given for name, given in operators(path, page) if name in ("g", "k", "scn")]
-    return np.array(fills[1:], dtype=float)
+    return np.array(fills, dtype=float)
 
 
 def flat_and_picture():
@@ -67,7 +67,8 @@ def test_a_ready_link_serves_and_brings_its_ink_limit(command, press, photo_link
 def test_a_ready_link_takes_other_spaces_by_way_of_its_own(command, press, photo_link):
     photo_link.save("link.icc")
     colour, adobe, sketch = np.array([0.6, 0.45, 0.35]), rgb_space("AdobeRGB").data, Sketch()
-    content = b"/A cs %f %f %f sc /L cs %f %f %f sc" % (*lcms(colour, SRGB, adobe), *lcms(colour, SRGB, LAB))
+    content = b"/A cs %f %f %f sc %s " % (*lcms(colour, SRGB, adobe), FULL)
+    content += b"/L cs %f %f %f sc %s" % (*lcms(colour, SRGB, LAB), FULL)
     sketch.page(content, ColorSpace={"A": sketch.icc(adobe), "L": spelt("[/Lab<</WhitePoint[.9642 1 .8249]>>]")})
     said = command("apply", sketch.save(linearize=True), "--link", "link.icc", "--to", press, "-o", "out.pdf").err
     assert "first converted to sRGB" in said
@@ -83,7 +84,9 @@ def test_a_links_source_does_not_overrule_a_picture_that_has_its_own_preset(comm
 
 
 def test_a_standard_intent_serves_too(command, press):
-    command("apply", of_content(FILL + b" 0 g").save(), "--to", press, "--intent", "relative", "-o", "out.pdf")
+    command(
+        "apply", of_content(FILL + b" 0 g 0 0 5 5 re f").save(), "--to", press, "--intent", "relative", "-o", "out.pdf"
+    )
     assert np.abs(colours() - [lcms(BLUE / 255, SRGB, press), [0, 0, 0, 1]]).max() < 0.02
 
 
@@ -118,7 +121,7 @@ def test_cmyk_of_another_press_goes_through_a_link(command, press):
 
 def test_from_names_only_what_the_document_does_not(command):
     sketch = Sketch()
-    sketch.page(b".2 .6 .4 rg /S cs .2 .6 .4 sc", ColorSpace={"S": sketch.icc(SRGB)})
+    sketch.page(b".2 .6 .4 rg %s /S cs .2 .6 .4 sc %s" % (FULL, FULL), ColorSpace={"S": sketch.icc(SRGB)})
     sketch.save()
     command("apply", "in.pdf", "--from", "AdobeRGB", "--to", "AdobeRGB", "--intent", "relative", "-o", "out.pdf")
     expected = [[0.2, 0.6, 0.4], lcms([0.2, 0.6, 0.4], SRGB, rgb_space("AdobeRGB").data)]
@@ -129,7 +132,7 @@ def test_from_names_only_what_the_document_does_not(command):
 
 def test_one_ink(command, refused):
     sketch = flat_and_picture()
-    sketch.page(b"0 0 0 .4 k .5 g")
+    sketch.page(b"0 0 0 .4 k %s .5 g %s" % (FULL, FULL))
     command("apply", sketch.save(), "--to", "Gray", "-o", "out.pdf")
     check_sound("in.pdf", "out.pdf")
     assert np.abs(colours() - lcms(BLUE / 255, device_link(Mapping("sRGB", "Gray")))).max() < 0.002
@@ -148,8 +151,8 @@ def test_a_batch_takes_pdfs_among_pictures(command, press):
         picture, bad, document = convert_images("job", "done", press, ink_limit=240, preset="photo", executor=workers)
     assert (picture.output, picture.summary, document.output) == (Path("done/b.tif"), None, Path("done/inner/a.pdf"))
     assert bad.error.startswith("job/bad.pdf: damaged")
-    assert document.summary.startswith("converted 2 flat colours, 0 gradients and 0 images on 1 page")
-    assert document.ink_after == pytest.approx(max(picture.ink_after, 100), abs=1)
+    assert document.summary.startswith("converted 1 flat colour, 0 gradients and 0 images on 1 page")
+    assert document.ink_after == pytest.approx(picture.ink_after, abs=1)
     assert sorted(path.name for path in Path("done").rglob("*")) == ["a.pdf", "b.tif", "inner"]
 
 
@@ -179,8 +182,8 @@ def test_what_may_look_different_is_said(to_press):
     sketch = of_content(b"/B gs " + FILL, ExtGState={"B": spelt("<</BM/Multiply>>")})
     sketch.pdf.pages[0].Thumb = sketch.image(BLUE[None, None])
     sketch.pdf.docinfo["/GTS_PDFXVersion"], sketch.pdf.docinfo["/Author"] = "PDF/X-3:2002", "A"
-    said = to_press(sketch)
-    for words in ("page 1: blend modes", "page 1: thumbnails are removed", "claim to be PDF/X", "overprint can add"):
+    said = to_press(sketch, "--transparency", "keep")
+    for words in ("page 1: blend modes", "page 1: thumbnails are removed", "claim to be PDF/X"):
         assert words in said
     with pikepdf.open("out.pdf") as pdf:
         assert list(pdf.docinfo.keys()) == ["/Author"]
@@ -272,7 +275,7 @@ def test_what_cannot_be_converted_is_named(cause, refused, monkeypatch):
 def test_forms_that_multiply_are_converted_once(to_press):
     sketch = Sketch()
     nested(sketch, 40, b"1 0 0 rg /F Do 0 1 0 rg /F Do")
-    assert "converted 4 flat colours" in to_press(sketch)
+    assert "converted 1 flat colour" in to_press(sketch)
 
 
 def test_locked_and_damaged_files_get_one_line(refused):
@@ -281,7 +284,9 @@ def test_locked_and_damaged_files_get_one_line(refused):
 
     of_content(FILL).pdf.save("in.pdf", encryption=pikepdf.Encryption(user="a", owner="b"))
     assert "in.pdf: needs a password" in line()
-    of_content(FILL).pdf.save("in.pdf", encryption=pikepdf.Encryption(owner="b"))
+    of_content(FILL).pdf.save(
+        "in.pdf", encryption=pikepdf.Encryption(owner="b", allow=pikepdf.Permissions(modify_other=False))
+    )
     assert "in.pdf: is encrypted" in line()
     whole = of_content(FILL).save().read_bytes()
     for broken in (

@@ -173,7 +173,7 @@ def test_keys_that_are_not_utf_8_are_no_damage():
         ("JPEG", "images.formats.jpeg_scans.survey"),
         ("axial", "documents.gradients.shadings._thinned"),
         ("calculated plane", "documents.pdf.calculator._step"),
-        ("annotation", "documents.content.paints.written"),
+        ("annotation", "documents.writing.palette.written"),
         ("catalogue", "documents.file.claims.set_intent"),
     ],
 )

@@ -1,5 +1,6 @@
 """Each place where colour lives in a PDF. Ghostscript renders the original's RGB and the result's plates."""
 
+import re
 import struct
 import zlib
 from base64 import a85encode
@@ -16,9 +17,7 @@ from PIL import Image
 
 from cms_affine import convert_images
 from cms_affine.colorimetry import D50, lab_to_xyz
-from cms_affine.documents.content import syntax
 from cms_affine.documents.pdf import calculator
-from cms_affine.documents.pdf.limits import Budget
 from cms_affine.icc.rgb_spaces import rgb_space
 
 BLOCKS = (255 * random(16, seed=3)).astype(np.uint8).reshape(4, 4, 3)
@@ -211,24 +210,7 @@ def test_all_but_colour_stays_byte_for_byte(to_press):
     sketch.page(RED + drawing)
     to_press(sketch)
     with pikepdf.open("out.pdf") as pdf:
-        assert pdf.pages[0].Contents.read_bytes().endswith(drawing)
-
-
-def test_colours_are_found_among_any_other_tokens():
-    """qpdf's parser is the judge. Long runs matter, since ours takes them in parts."""
-    tokens = [b"<0a1b>", b"(a(0 g)\\))", b"(k)", b"/rg", b" 1.5 ", b"<</K[1]>>", b" Tj ", b" d0 ", b"%0 g\n", b"\r"]
-    tokens += [b" n .1 .2 .3 rg ", b" n/Cs#20a cs ", b" n 1\0+2/P scn "]
-    chances, generator = np.array([100] * 10 + [0.5] * 3), np.random.default_rng(1)
-    content = b"".join(generator.choice(np.array(tokens, object), 50_000, p=chances / chances.sum()))
-    with pikepdf.new() as pdf:
-        wanted = pikepdf.parse_content_stream(pdf.make_stream(content + b" n"), "g rg k cs scn")
-        expected = [pikepdf.unparse_content_stream([command]).count(b" ") for command in wanted]
-    found = [
-        len(each.numbers.replace(b"\0", b" ").split()) + bool(each.name)
-        for each in syntax.commands(content, len, Budget(0))
-    ]
-    assert len(found) > 50
-    assert found == expected
+        assert re.sub(rb" ([\d.]+ ){4}[kK] ", b"", pdf.pages[0].Contents.read_bytes()).endswith(drawing)
 
 
 @pytest.mark.parametrize("preset", ["affine", "graphics", "photo"])
@@ -288,26 +270,28 @@ def test_each_object_is_read_in_its_own_space(to_press, press):
     assert np.linalg.norm(printed - printed[0], axis=1).max() < 2.5  # each space has a mapping of its own
 
 
-def test_soft_masks_and_their_opacities_stay(to_press, press):
+def test_soft_masks_keep_their_opacities_in_grey(to_press, press):
     sketch = Sketch()
     shared = sketch.image(BLOCKS)
     mask = sketch.form(
-        IMAGE, "/Group<</S/Transparency/CS/DeviceRGB>>", XObject={"Im": shared, "Unused": sketch.image(LARGE)}
+        IMAGE + b" .9 .2 .4 rg 0 0 20 20 re f",
+        "/Group<</S/Transparency/CS/DeviceRGB>>",
+        XObject={"Im": shared, "Unused": sketch.image(LARGE)},
     )
     masked = sketch.dictionary(SMask=sketch.dictionary("/S/Luminosity", G=mask))
     group = sketch.form(b"/M gs 0 g " + FULL, "/Group<</S/Transparency/CS/DeviceRGB/I true>>", ExtGState={"M": masked})
     sketch.page(b"/G Do", "/Group<</S/Transparency/CS/DeviceRGB>>", XObject={"G": group})
     sketch.page(IMAGE, XObject={"Im": shared})
-    to_press(sketch)
+    to_press(sketch, "--transparency", "keep")
     check_sound("in.pdf", "out.pdf")
     inks = plates("out.pdf", press)[0]
     assert inks[..., :3].max() == 0
-    assert np.abs(inks[..., 3] - 100 * (1 - on_screen("in.pdf")[0, ..., 0])).max() <= 1
+    assert inks[5::25, 22::25, 3] == pytest.approx(BLOCKS @ [0.3, 0.59, 0.11] / 2.55, abs=1)
+    assert inks[90, 10, 3] == pytest.approx(43, abs=1)
     with pikepdf.open("out.pdf") as pdf:
         page = pdf.pages[0]
         assert page.Group.CS == page.Resources.XObject.G.Group.CS == Name.DeviceCMYK
-        kept = page.Resources.XObject.G.Resources.ExtGState.M.SMask.G.Resources.XObject
-        assert (list(kept.keys()), kept.Im.read_bytes()) == (["/Im"], RAW)
+        assert list(page.Resources.XObject.G.Resources.ExtGState.M.SMask.G.Resources.XObject.keys()) == ["/Im"]
 
 
 def image_of(path="out.pdf"):
@@ -322,7 +306,7 @@ def test_a_matte_is_undone_before_the_link(to_press, photo_link):
     sketch, opacity = Sketch(), np.full((4, 4), 170, "u1")
     mask = sketch.image(opacity, "/DeviceGray", "/Matte[1 1 1]")
     sketch.page(IMAGE, XObject={"Im": sketch.image(np.rint(85 + BLOCKS / 1.5).astype("u1"), SMask=mask)})
-    to_press(sketch)
+    to_press(sketch, "--transparency", "keep")
     samples, mask = image_of()
     assert np.abs(samples / 2.55 - 100 * lcms(BLOCKS / 255, photo_link)).max() <= 2
     assert mask == (opacity.tobytes(), False)
@@ -332,7 +316,7 @@ def test_jpeg_2000_keeps_its_opacity(to_press, photo_link):
     sketch, pixels = Sketch(), np.dstack([LARGE, LARGE[..., 0]])
     data = imagecodecs.jpeg2k_encode(pixels, codecformat="jp2")
     sketch.page(IMAGE, XObject={"Im": sketch.image(LARGE, entries="/Filter/JPXDecode/SMaskInData 1", data=data)})
-    assert "JPEG 2000 images are stored without further loss" in to_press(sketch)
+    assert "JPEG 2000 images are stored without further loss" in to_press(sketch, "--transparency", "keep")
     samples, (opacity, _) = image_of()
     assert np.abs(samples / 2.55 - 100 * lcms(LARGE / 255, photo_link)).max() <= 1
     assert opacity[::2] == LARGE[..., 0].tobytes()

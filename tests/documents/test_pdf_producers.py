@@ -113,7 +113,7 @@ def test_plates_follow_the_link(make, artwork, command, press, photo_link):
     make()
     said = command("apply", "in.pdf", "--to", press, "--ink-limit", 240, "-o", "out.pdf").err
     check_sound("in.pdf", "out.pdf")
-    assert "largest total ink of any object" in said
+    assert "within the limit of 240 %" in said
     # Not the worst pixel: the original is rendered in 8 bits, and soft edges now blend in CMYK.
     assert np.percentile(misses("in.pdf", "out.pdf", photo_link, press, dpi=144)[0], 99.5) <= 2
     inks = plates("out.pdf", press)[0]

@@ -112,8 +112,9 @@ def read_inline_image(
 ) -> tuple[Node, bytes, int]:
     """For the image whose BI ends at `after`: its entries, its stored bytes, and where its EI ends."""
     header, start = _header(content, after)
-    stated = start + integer(header, "/Length") if "/Length" in header else None
-    end = stated if stated and _END.match(content, stated) else _data_end(content, start, header, channels)
+    end = _data_end(content, start, header, channels)
+    if "/Length" in header and (end is None or not _END.match(content, end)):
+        end = start + integer(header, "/Length")
     if end is not None and (found := _END.match(content, end)):
         return header, content[start:end], found.end()
     budget.step(len(content) // 1000 * (end is not None))  # the search for its end may have run through all the rest

@@ -5,10 +5,12 @@ from __future__ import annotations
 from collections.abc import Hashable
 from dataclasses import dataclass, field
 from enum import Enum, auto
+from functools import cached_property
 from typing import Any
 
 from cms_affine.documents.colour.spaces import Process
 from cms_affine.documents.content.state import FILL, NORMAL, PLAIN, STROKE, Effects, Paint, State
+from cms_affine.documents.geometry.boxes import EVERYWHERE, IDENTITY, Box, Matrix, stated_numbers
 from cms_affine.documents.geometry.paths import Outline
 from cms_affine.documents.geometry.text import Metrics, Run
 from cms_affine.documents.gradients.shadings import Gradient
@@ -141,6 +143,15 @@ class Drawing(Facts):
     is_rewritten: bool = False
     #: The dictionaries of parameters that it sets, by their names, each with its soft mask.
     parameters: dict[bytes, tuple[Node, SoftMask | None]] = field(default_factory=dict)
+
+    @cached_property
+    def matrix(self) -> Matrix:
+        return stated_numbers(self.node.get("/Matrix"), 6) or IDENTITY
+
+    @cached_property
+    def box(self) -> Box:
+        """A form is clipped to it."""
+        return Box.stated(self.node.get("/BBox"), EVERYWHERE)
 
     @property
     def is_tagged(self) -> bool:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import pikepdf
@@ -14,7 +15,7 @@ from cms_affine.documents.content.marks import Drawing, Font, Kind, Mark, SoftMa
 from cms_affine.documents.content.state import FILL, STROKE, Clip, Frame, Lettering, Paint, State
 from cms_affine.documents.content.syntax import Command, floats
 from cms_affine.documents.geometry.paths import Outline
-from cms_affine.documents.geometry.text import Run
+from cms_affine.documents.geometry.text import Run, Spacing
 from cms_affine.documents.pdf.faults import UnconvertibleError, damaged, inside
 from cms_affine.documents.pdf.objects import Node, as_dictionary, entries, is_number, listed, name_of, parsed, required
 
@@ -58,6 +59,8 @@ class Reader:
             drawing.resources if isinstance(drawing.resources, pikepdf.Dictionary) else pikepdf.Dictionary()
         )
         self._start = self._state = start
+        #: Whether a mark or the stack holds the state too.
+        self._is_shared = True
         self._saved: list[State] = []
         self._epoch = 0
         self._content = b""
@@ -79,7 +82,8 @@ class Reader:
         return found
 
     def _changed(self) -> State:
-        self._state = self._state.copy()
+        if self._is_shared:
+            self._state, self._is_shared = self._state.copy(), False
         return self._state
 
     def _kept(self, end: int) -> bytes:
@@ -96,6 +100,7 @@ class Reader:
         body, operator = content[self._anchor : command.start], content[command.start : command.end]
         mark = Mark(kind, sides, self._state, self._epoch, lead, body, operator, subject, command.name, shape)
         self._drawing.marks.append(mark)
+        self._is_shared = True
         self._copied = self._anchor = self._path_start = command.end
         return mark
 
@@ -105,6 +110,7 @@ class Reader:
     def _save(self, command: Command) -> None:
         self._anchor = command.end
         self._saved.append(self._state)
+        self._is_shared = True
         if len(self._saved) > _DEEPEST_SAVE:
             raise damaged(f"its content saves the graphics state more than {_DEEPEST_SAVE} levels deep")
 
@@ -112,7 +118,7 @@ class Reader:
         self._anchor = command.end
         self._epoch += 1
         if self._saved:
-            self._state = self._saved.pop()
+            self._state, self._is_shared = self._saved.pop(), True
 
     def _transform(self, command: Command) -> None:
         self._anchor, state = command.end, self._changed()
@@ -216,12 +222,12 @@ class Reader:
         return self._library.font(node, self._resources, self._spaces, self._state)
 
     def _use_font(self, command: Command, font: Font | None, size: float) -> None:
-        state = self._changed()
-        _, mode, spacing = state.lettering
-        state.lettering = Lettering(font, mode, spacing if spacing.size == size else spacing._replace(size=size))
+        before, mode, spacing = self._state.lettering
+        if font is not before or size != spacing.size:
+            self._changed().lettering = Lettering(font, mode, Spacing(size, *spacing[1:]))
         if font and font.is_type_3:
             self._drawing.is_rewritten = True
-            self._drawing.depends |= font.depends and any(state.given)
+            self._drawing.depends |= font.depends and any(self._state.given)
             self._mark(command, Kind.FONT, (), font)
 
     def _set_font(self, command: Command) -> None:
@@ -235,15 +241,17 @@ class Reader:
         self._anchor = command.end
 
     def _set_spacing(self, command: Command) -> None:
-        self._anchor, state = command.end, self._changed()
-        value, (font, mode, spacing) = (floats(command.numbers) or (0.0,))[-1], state.lettering
+        self._anchor = command.end
+        value, (font, mode, spacing) = (floats(command.numbers) or (0.0,))[-1], self._state.lettering
         if command.operator == b"Tr":
-            mode = int(value) if 0 <= value < 8 else mode
+            if value == mode or not 0 <= value < 8:
+                return
+            mode = int(value)
         elif command.operator == b"TD":
             spacing = spacing._replace(leading=-value)
         else:
             spacing = spacing._replace(**{_SPACINGS[command.operator]: value})
-        state.lettering = Lettering(font, mode, spacing)
+        self._changed().lettering = Lettering(font, mode, spacing)
 
     def _begin_text(self, command: Command) -> None:
         self._anchor = self._text_start = command.end
@@ -320,7 +328,7 @@ class Reader:
         with inside("an inline image"):
             header.Subtype, header.ColorSpace = pikepdf.Name.Image, self._inline_space(required(header, "/ColorSpace"))
             image = self._library.image(work.pdf.make_stream(data, entries(header, ["/Length"])), self._spaces)
-        self._mark(command._replace(name=b"/Inline"), Kind.IMAGE, (), image)
+        self._mark(replace(command, name=b"/Inline"), Kind.IMAGE, (), image)
 
     def _channels(self, space: Node) -> int:
         return self._spaces.read(self._inline_space(space)).channels

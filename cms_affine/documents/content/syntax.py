@@ -5,7 +5,8 @@ A general parser would make an object of every coordinate, and spell each anew. 
 
 import re
 from collections.abc import Callable, Iterator
-from typing import NamedTuple
+from dataclasses import dataclass
+from functools import lru_cache
 
 import pikepdf
 
@@ -47,9 +48,11 @@ _IN_STRING = re.compile(rb"\\.|[()]", re.DOTALL)
 _LINE = re.compile(rb"[^\r\n]*")
 _IMAGE_STEPS = 10  # parsing an inline image is as much work as so many other commands
 _STEPS_AT_ONCE = 200
+_SHORT, _MOST_KNOWN = 80, 10_000
 
 
-class Command(NamedTuple):
+@dataclass(slots=True)
+class Command:
     """An operator with its operands, which together fill the bytes from `start` to `end`.
 
     A run of text is told at its end, and fills no bytes.
@@ -69,6 +72,7 @@ def resource(group: Node, name: bytes) -> Node:
     return group.get(parsed(name)) if isinstance(group, pikepdf.Dictionary) else None
 
 
+@lru_cache(maxsize=4096)
 def floats(numbers: bytes) -> tuple[float, ...]:
     """A command's numbers; none if one is malformed."""
     try:
@@ -99,10 +103,19 @@ def _passed(mark: bytes, content: bytes, position: int, backwards: bytearray, bu
     return comment.end()
 
 
+def _operands(operator: bytes, backwards: bytearray, start: int) -> tuple[int, bytes, bytes]:
+    """The length of the whole command, its numbers and its name."""
+    found = (_FONT_OPERANDS if operator == b"Tf" else _OPERANDS).match(backwards, start)
+    assert found is not None
+    numbers, name = bytes(found["numbers"] or b"")[::-1], bytes(found["name"] or b"")[::-1]
+    return found.end() - start + len(operator), numbers, name
+
+
 def commands(content: bytes, channels: Callable[[Node], int], budget: Budget) -> Iterator[Command]:
     """In order. `channels` counts the components of an inline image's colour space."""
     size, position, backwards = len(content), 0, bytearray(content[::-1])
-    scanner, steps = _NEXT, 0
+    scanner, steps, last_end = _NEXT, 0, 0
+    known: dict[bytes | None, tuple[int, bytes, bytes]] = {}  # operands, by all bytes since the last command
     while position < size:
         found = scanner.match(content, position)
         assert found is not None
@@ -120,16 +133,19 @@ def commands(content: bytes, channels: Callable[[Node], int], budget: Budget) ->
             header, data, end = read_inline_image(content, position, channels, budget)
             command, position = Command(operator, position - 2, end, image=(header, data)), end
         elif operator:
-            operands = (_FONT_OPERANDS if operator == b"Tf" else _OPERANDS).match(backwards, size - found.start(1))
-            assert operands is not None
-            numbers, name = bytes(operands["numbers"] or b"")[::-1], bytes(operands["name"] or b"")[::-1]
-            command = Command(operator, size - operands.end(), position, numbers, name)
+            words = found[0] if position - found.start() < _SHORT and found.start() == last_end else None
+            if not (operands := known.get(words)):
+                operands = _operands(operator, backwards, size - found.start(1))
+                if words and len(known) < _MOST_KNOWN:
+                    known[words] = operands
+            command = Command(operator, position - operands[0], position, operands[1], operands[2])
         else:
             position = _passed(mark, content, position, backwards, budget) if mark else position
             continue
         if scanner is _AFTER_TEXT:
             scanner = _NEXT
             yield Command(SHOW, command.start, command.start)
+        last_end = position
         yield command
     budget.step(steps)
     if scanner is _AFTER_TEXT:

@@ -21,11 +21,12 @@ class Bulk(NamedTuple):
 class Outline:
     """The bytes that build a path, which are read only when they are asked about."""
 
-    __slots__ = ("_even_odd", "_source", "_subpaths")
+    __slots__ = ("_box", "_even_odd", "_source", "_subpaths")
 
     def __init__(self, source: bytes, even_odd: bool) -> None:
         self._source, self._even_odd = source, even_odd
         self._subpaths: list[list[float]] | None = None
+        self._box: Box | None = None
 
     def _read(self) -> list[list[float]]:
         subpaths: list[list[float]] = []
@@ -54,8 +55,15 @@ class Outline:
 
     @property
     def box(self) -> Box:
-        points = [number for subpath in self.subpaths for number in subpath]
-        return Box.around(points[::2], points[1::2])
+        if self._box is None:
+            points = [number for subpath in self.subpaths for number in subpath]
+            self._box = Box.around(points[::2], points[1::2])
+        return self._box
+
+    @property
+    def span(self) -> float:
+        """The longer side of its box."""
+        return max(self.box.width, self.box.height)
 
     @property
     def has_sharp_corners(self) -> bool:

@@ -36,6 +36,8 @@ class Formula:
 
     evaluate: Function
     breaks: tuple[float, ...] = ()
+    #: Its results at 0 and at 1, if it is the straight line between them.
+    ends: Floats | None = None
 
     def __call__(self, inputs: Floats) -> Floats:
         return self.evaluate(inputs)
@@ -56,7 +58,7 @@ def _exponential(node: Node, outputs: int) -> Formula:
         with np.errstate(all="ignore"):
             return np.asarray(start + np.nan_to_num(inputs**power) * (end - start))
 
-    return Formula(evaluate)
+    return Formula(evaluate, ends=np.array([start, end]) if power == 1 else None)
 
 
 class Functions:
@@ -92,8 +94,13 @@ class Functions:
         if len(pieces) != len(spans):
             raise damaged("a stitched function's pieces do not match its bounds")
 
+        lines = np.array([piece.ends for piece in pieces if piece.ends is not None])
+
         def evaluate(inputs: Floats) -> Floats:
             chosen = np.searchsorted(bounds, inputs[:, 0], side="right")
+            if len(lines) == len(pieces):  # a gradient may have hundreds of stops
+                along = _rescaled(inputs[:, 0], spans[chosen], encode[chosen]).clip(0, 1)[:, None]
+                return np.asarray(lines[chosen, 0] + along * (lines[chosen, 1] - lines[chosen, 0]))
             parts = [
                 pieces[index](_rescaled(inputs[chosen == index], spans[index], encode[index]))
                 for index in np.unique(chosen)
@@ -102,7 +109,7 @@ class Functions:
 
         breaks = set(bounds)
         for piece, span, encoded in zip(pieces, spans, encode, strict=False):
-            if len(breaks) < _MOST_BREAKS:
+            if piece.breaks and len(breaks) < _MOST_BREAKS:
                 breaks.update(np.clip(_rescaled(np.array(piece.breaks), encoded, span), *span))
         return Formula(evaluate, tuple(sorted(breaks)))
 
@@ -130,7 +137,10 @@ class Functions:
             limits = numbers(node, "/Range", 2 * outputs, [-LARGEST, LARGEST] * outputs).reshape(-1, 2)
             with self._budget.nested(identity(node)):
                 formula = self._unclipped(node, domain, outputs)
-            self._known[key] = Formula(lambda rows: formula(rows.clip(*domain.T)).clip(*limits.T), formula.breaks)
+            ends = formula.ends
+            if ends is not None and (domain.tolist() != [[0, 1]] or (ends != ends.clip(*limits.T)).any()):
+                ends = None
+            self._known[key] = Formula(lambda rows: formula(rows.clip(*domain.T)).clip(*limits.T), formula.breaks, ends)
         return self._known[key]
 
     def read_all(self, node: Node, inputs: int, outputs: int) -> Formula:

@@ -21,6 +21,7 @@ STORAGE = ("/Length", "/Filter", "/DecodeParms", "/DL")
 SPACE_WITH = {1: "GRAY", 3: "RGB", 4: "CMYK"}
 #: Of PDF's numbers (annex C).
 LARGEST = 3.403e38
+_NUMBERS = (int, float, Decimal)
 
 
 def identity(node: Node) -> Hashable:
@@ -62,7 +63,7 @@ def dictionary(holder: Node, key: str, *, optional: bool = False) -> Node:
 
 
 def is_number(node: Node) -> bool:
-    return isinstance(node, int | float | Decimal) and abs(float(node)) <= LARGEST
+    return isinstance(node, _NUMBERS) and abs(float(node)) <= LARGEST
 
 
 def number(holder: Node, key: str, default: float | None = None) -> float:
@@ -79,8 +80,11 @@ def integer(holder: Node, key: str, default: int | None = None, *, least: int = 
 
 def numbers(holder: Node, key: str, count: int | None = None, default: ArrayLike | None = None) -> Floats:
     """An array of exactly `count` numbers, or of any length."""
-    found = required(holder, key, None if default is None else np.ravel(default).tolist())
-    if not isinstance(found, pikepdf.Array | list) or not all(map(is_number, found)):
+    if default is not None and key not in as_dictionary(holder, f"what should hold {key[1:]}"):
+        return np.array(default, float).ravel()
+    found = required(holder, key)
+    found = list(found) if isinstance(found, pikepdf.Array) else found
+    if not isinstance(found, list) or not all(map(is_number, found)):
         raise damaged(f"its {key[1:]} is no array of numbers")
     if count is not None and len(found) != count:
         raise damaged(f"its {key[1:]} has a length of {len(found)}, not {count}")

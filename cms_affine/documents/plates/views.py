@@ -21,7 +21,6 @@ from cms_affine.routing.route import Route, Use
 from cms_affine.routing.values import Black
 
 _CHANNELS = {"GRAY": ("Grey",), "RGB": ("Red", "Green", "Blue"), "CMYK": PLATES}
-_MANY = 10**9  # pixels, as a document's patches and pictures may come to
 
 
 def through(route: Route, pixels: Pixels) -> Pixels:
@@ -30,7 +29,7 @@ def through(route: Route, pixels: Pixels) -> Pixels:
         pixels = engine.convert_pixels(pixels, *route.to_source.through)
     if not route.link:
         return pixels
-    result = lookup.eight_bit(route.link, _MANY)(pixels)
+    result = lookup.eight_bit(route.link, pixels[..., 0].size)(pixels)
     if route.untouched < 0:
         return result
     return np.where(pixels.sum(axis=-1, keepdims=True) <= 2.55 * route.untouched, pixels, result)
