@@ -32,7 +32,7 @@ def test_photo_looks_better_than_the_printers_own_intents(profile, name):
     assert ours.image_difference(photographs()) <= leeway * best
 
     figures = ours.figures()
-    crushed, crease, swapped, shadow = (15, 0.8, 5, 25) if name in HARD else (8, 0.6, 1.5, 35)
+    crushed, crease, swapped, shadow = (15, 0.8, 4, 25) if name in HARD else (5, 0.5, 1.5, 45)
     assert not beyond(figures, most={"crushed_percent": crushed, "crease": crease, "swapped_percent": swapped})
     assert not beyond(figures, most={"grey_cast": 0.7, "white_ink_percent": 0}, least={"shadow_kept_percent": shadow})
     assert abs(figures["blue_shift"]) <= 3
