@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from cms_affine.icc.container import Profile
     from cms_affine.icc.installing import install_profile
     from cms_affine.mapping.core import Mapping
+    from cms_affine.preflight.check import check
     from cms_affine.verifying.facts import describe
     from cms_affine.verifying.review import review, warnings_for
     from cms_affine.verifying.verification import verify
@@ -39,6 +40,7 @@ __all__ = [
     "abstract_profile",
     "assess",
     "build_transform",
+    "check",
     "compare",
     "convert",
     "convert_images",
@@ -64,6 +66,7 @@ _HOMES = {
     "abstract_profile": "export.abstract",
     "assess": "assessing.assessment",
     "build_transform": "converting.transform",
+    "check": "preflight.check",
     "compare": "comparing.comparison",
     "convert": "devices.coordinates",
     "convert_images": "converting.batch",

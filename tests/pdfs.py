@@ -62,6 +62,14 @@ class Sketch:
     def font(self):
         return self.dictionary("/Type/Font/Subtype/Type1/BaseFont/Helvetica-Bold")
 
+    def drawn_font(self):
+        """One that needs no file: its letter a is a square."""
+        entries = (
+            "/Type/Font/Subtype/Type3/FontBBox[0 0 1 1]/FontMatrix[1 0 0 1 0 0]/FirstChar 97/LastChar 97/Widths[1]"
+        )
+        glyphs = {"/a": self.stream(b"1 0 0 0 1 1 d1 0 0 1 1 re f")}
+        return self.dictionary(entries + "/Encoding<</Differences[97/a]>>", CharProcs=glyphs)
+
     def page(self, content, entries="", **resources):
         page = self.pdf.add_blank_page(page_size=(SIDE, SIDE)).obj
         page.Contents, page.Resources = self.stream(content), self.resources(**resources)

@@ -7,13 +7,14 @@ import click
 from cms_affine import __version__
 from cms_affine.base.errors import InputError, one_line, printable
 from cms_affine.base.interrupts import INTERRUPTED
-from cms_affine.cli import building, checking, colours, comparing, measuring, pictures, systems
+from cms_affine.cli import building, checking, colours, comparing, measuring, pictures, preflight, systems
 from cms_affine.cli.output import reporting
 
 
 @click.group(
     commands=[
         *(systems.systems, colours.convert, building.link, building.profile, building.abstract, building.lut),
+        preflight.check,
         *(building.install, pictures.apply, checking.verify, comparing.compare, measuring.chart, measuring.assess),
     ],
     invoke_without_command=True,

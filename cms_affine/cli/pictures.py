@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 import cms_affine
-from cms_affine.base.choices import DEPTHS, FORMATS, GAMUTS, INTENTS, PRESETS, TRANSPARENCIES
+from cms_affine.base.choices import COMPRESSIONS, DEPTHS, FORMATS, GAMUTS, INTENTS, PRESETS, STANDARDS, TRANSPARENCIES
 from cms_affine.base.errors import notices, printable
 from cms_affine.cli import options as takes
 
@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 def _report_ink(result: "Converted") -> None:
     """As a notice, so that standard output stays a list of paths."""
     from cms_affine.images.formats.reading import SUFFIXES
+    from cms_affine.images.ink import against_limit
 
     if result.summary:
         notices.warning(f"{result.output}: {result.summary}")
@@ -27,6 +28,7 @@ def _report_ink(result: "Converted") -> None:
     ink = f"{result.ink_after:.1f} %"
     if result.ink_before is not None:
         ink = f"{result.ink_before:.1f} % before, {ink} after"
+    ink += against_limit(result.ink_after, result.ink_limit)
     if SUFFIXES.get(result.output.suffix.lower()) == "jpeg":
         ink += "; JPEG's compression can add to that"
     notices.warning(f"{result.output}: largest total ink {ink}")
@@ -59,6 +61,12 @@ def _print_record(result: "Converted") -> None:
 @takes.word("--format", FORMATS, "The format to write.  [default: by the name, else the image's]")
 @takes.word("--transparency", TRANSPARENCIES, "In a PDF; auto flattens what would print wrongly.  [default: auto]")
 @click.option("--resolution", type=float, metavar="DPI", help="Of flattened areas.  [default: 300]")
+@takes.word("--standard", STANDARDS, "Write a PDF that meets this level of PDF/X, or none.")
+@click.option("--bleed", type=float, metavar="MM", help="How much of each edge of a PDF's pages is cut off.")
+@click.option("--size", metavar="WxH", help="A picture's page with its bleed, like 210x297mm, 6x9in or A4.")
+@takes.word("--compress", COMPRESSIONS, "How a PDF stores photographs that came as JPEG.  [default: lossless]")
+@click.option("--quality", type=int, metavar="1-100", help="Of such JPEGs.  [default: 85]")
+@takes.flag("--overprint-black", "Let a PDF's small black text and lines overprint.")
 @takes.proof
 @takes.mapping
 @takes.grid

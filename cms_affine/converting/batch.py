@@ -12,13 +12,15 @@ from cms_affine.base.choices import DEPTHS, FORMATS
 from cms_affine.base.errors import InputError, choose, notices, option
 from cms_affine.base.files import Originals, PathLike, Paths, as_paths, check_folder, check_output
 from cms_affine.base.job import Cancelled, Listener, Signal, running, stage, track
-from cms_affine.converting.names import PDF, SUFFIXES, Names, file_format, is_pdf
+from cms_affine.converting.names import PDF, SUFFIXES, Names, file_format
 from cms_affine.converting.result import Converted, attempt
 from cms_affine.converting.storage import Storage
 from cms_affine.converting.tasks import DocumentTask, Page, PictureTask, Task
 from cms_affine.converting.workers import run_here, run_on
 from cms_affine.devices.loading import DeviceLike
+from cms_affine.documents.file.sniffing import is_pdf
 from cms_affine.documents.settings import Settings
+from cms_affine.documents.standards import check_target
 from cms_affine.images import lookup
 from cms_affine.images.formats.reading import open_image
 from cms_affine.images.gathering import gather
@@ -76,13 +78,18 @@ class _Batch:
     def _task(self, path: Path, name_for: Callable[[str], Path]) -> Task:
         storage = self._storage
         if is_pdf(path):
-            if storage.format or storage.depth:
+            if self._settings.size:
+                notices.warning(f"{path}: keeps its own size; {option('size')} is for picture files")
+            if storage.format not in (None, PDF) or storage.depth:
                 notices.warning(f"{path}: stays a PDF; {option('format')} and {option('depth')} are for picture files")
             return DocumentTask(path, name_for(PDF), self._request, self._settings)
         with open_image(path) as (own, pictures):
             kind = storage.format_for(path, own, pictures)
             pages = [Page(route_for(page, self._router), storage.depth_for(page, kind)) for page in pictures]
-        return PictureTask(path, name_for(kind), kind, self._router.destination, pages)
+        if kind != PDF and (unused := self._settings.given):
+            notices.warning(f"{' and '.join(map(option, unused))} can shape only a PDF, and not a {kind.upper()}")
+        finishing, limit = (self._request, self._settings) if kind == PDF else None, self._request.target.ink_limit
+        return PictureTask(path, name_for(kind), kind, self._router.destination, pages, limit, finishing)
 
     def _plan(self, places: dict[Path, Path], name_for: Naming) -> list[Task]:
         """A file that can have no task is finished at once. Building the pictures' links counts as one more file."""
@@ -131,6 +138,12 @@ def convert_images(
     grid: int | None = None,
     transparency: str | None = None,
     resolution: float | None = None,
+    standard: str | None = None,
+    bleed: float | None = None,
+    size: str | None = None,
+    compress: str | None = None,
+    quality: int | None = None,
+    overprint_black: bool = False,
     executor: Executor | None = None,
     progress: Listener | None = None,
     cancel: Signal | None = None,
@@ -145,8 +158,24 @@ def convert_images(
     paths, destination = as_paths(inputs), Path(output)
     format = format and choose("the format", format, FORMATS)
     depth = choose("the depth", str(depth), DEPTHS) if depth else None
-    settings = Settings.checked(transparency, resolution)
+    settings = Settings.checked(
+        transparency=transparency,
+        resolution=resolution,
+        standard=standard,
+        bleed=bleed,
+        size=size,
+        compress=compress,
+        quality=quality,
+        overprint_black=overprint_black,
+    )
     device_files = [file for file in (target, source, link) if isinstance(file, str | os.PathLike)]
+    if single := _names_one_file(output, paths):
+        check_output(destination, [*paths, *device_files])
+        format = file_format(paths[0], destination, format)
+    else:
+        check_folder(destination)
+    if settings.standard and (format := format or PDF) != PDF:
+        raise InputError(f"only a PDF can be {settings.standard.name}; write a .pdf, or leave out {option('standard')}")
     with running(progress, cancel):
         with stage(0.02):
             request = checked_request(
@@ -160,11 +189,8 @@ def convert_images(
                 proof=proof,
                 grid=grid,
             )
-        if single := _names_one_file(output, paths):
-            check_output(destination, [*paths, *device_files])
-            format = file_format(paths[0], destination, format)
-        else:
-            check_folder(destination)
+        if settings.standard:
+            check_target(settings.standard, request)
         batch = _Batch(request, Storage.checked(format, depth, request), settings, finished)
         places = gather(paths, destination, with_documents=True)
         names = Names(destination, Originals([*paths, *places, *device_files]))

@@ -5,40 +5,25 @@ from pathlib import Path
 
 from cms_affine.base.errors import InputError, option
 from cms_affine.base.files import Originals, check_folder
+from cms_affine.documents.file.sniffing import is_pdf
 from cms_affine.images.formats import reading
 
 PDF = "pdf"
 SUFFIXES = reading.SUFFIXES | {".pdf": PDF}
 _USUAL_SUFFIX = {"tiff": ".tif", "png": ".png", "jpeg": ".jpg", PDF: ".pdf"}
-_HEADER_REACH = 1024  # bytes; readers allow so much before a PDF's header
-
-
-def is_pdf(path: Path) -> bool:
-    """By what the file holds. One that is named .pdf and holds no picture counts too, and will be found damaged."""
-    try:
-        if not path.is_file():
-            return False
-        with path.open("rb") as file:
-            start = file.read(_HEADER_REACH)
-    except OSError:
-        return False
-    is_named = path.suffix.lower() == ".pdf"
-    return not reading.is_picture(start) and (is_named or b"%PDF-" in start)
 
 
 def file_format(source: Path, output: Path, chosen: str | None) -> str | None:
-    """The picture format of a single output file; None if it is a PDF."""
+    """The format of a single output file; None if the input is a PDF."""
     named = SUFFIXES.get(output.suffix.lower())
     if is_pdf(source):
-        if named != PDF or chosen:
+        if named != PDF or chosen not in (None, PDF):
             raise InputError(f"{output}: a PDF stays a PDF; end the name in .pdf, and give no {option('format')}")
         return None
-    if named == PDF:
-        if source.is_file():
-            raise InputError(f"{output}: only a PDF is written as a PDF; end the name in .tif, .png or .jpg")
-        return None
     if (named and named not in _USUAL_SUFFIX) or not (named or chosen):
-        raise InputError(f"{output}: only TIFF, PNG and JPEG are written; end the name in .tif, .png or .jpg")
+        raise InputError(
+            f"{output}: only TIFF, PNG, JPEG and PDF are written; end the name in .tif, .png, .jpg or .pdf"
+        )
     if named and chosen and named != chosen:
         raise InputError(f"{output}: the name says {named}, but {option('format')} says {chosen}; make them agree")
     return chosen or named

@@ -29,6 +29,8 @@ class Converted:
     ink_after: float | None = None
     summary: str | None = None
     notices: tuple[str, ...] = ()
+    #: The target's, in percent, if it has one.
+    ink_limit: float | None = None
 
 
 def _cause(path: Path, error: Exception) -> str:

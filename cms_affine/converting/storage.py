@@ -11,7 +11,7 @@ from cms_affine.images.formats.pillow import check_jpeg
 from cms_affine.images.picture import Picture
 from cms_affine.routing.request import Request
 
-_DEPTHS: dict[str, tuple[str, ...]] = {"tiff": DEPTHS, "png": ("8", "16"), "jpeg": ("8",)}
+_DEPTHS: dict[str, tuple[str, ...]] = {"tiff": DEPTHS, "png": ("8", "16"), "jpeg": ("8",), "pdf": ("8", "16")}
 
 
 @dataclass(frozen=True)
@@ -39,7 +39,7 @@ class Storage:
     def format_for(self, path: Path, own: str, pages: list[Picture]) -> str:
         """For a file in the format `own`. One that we do not write becomes PNG, and what that cannot hold TIFF."""
         kind = self.format or self._keeping(own)
-        if len(pages) > 1 and kind != "tiff":
+        if len(pages) > 1 and kind not in ("tiff", "pdf"):
             remedy = f"use {option('format', 'tiff')}"
             raise InputError(f"{path}: has {len(pages)} pages, and only TIFF holds several; {remedy}")
         if kind == "jpeg":

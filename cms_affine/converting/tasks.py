@@ -4,14 +4,17 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import NamedTuple
+from typing import BinaryIO, NamedTuple
 
 from cms_affine.base.errors import notices, option
 from cms_affine.base.files import whole_file
 from cms_affine.converting.result import Converted
 from cms_affine.documents.settings import Settings
+from cms_affine.documents.standards import Standard
+from cms_affine.documents.summary import Summary
 from cms_affine.images.formats.reading import open_image
 from cms_affine.images.formats.writing import write_image
+from cms_affine.images.picture import Picture
 from cms_affine.images.pixels import Gauges, converted
 from cms_affine.routing.request import Request
 from cms_affine.routing.route import Destination, Route
@@ -24,6 +27,19 @@ class Page(NamedTuple):
     depth: str
 
 
+def _vet(file: BinaryIO, standard: Standard) -> list[str]:
+    from cms_affine.preflight.documents import faults_against
+
+    return faults_against(file, standard)
+
+
+def _told(task: Task, summary: Summary) -> Converted:
+    for note in summary.notes:
+        notices.warning(f"{task.input}: {note}")
+    inks = summary.ink_before, summary.ink_after
+    return Converted(task.input, task.output, None, *inks, str(summary), ink_limit=summary.ink_limit)
+
+
 @dataclass(frozen=True)
 class PictureTask:
     input: Path
@@ -31,6 +47,20 @@ class PictureTask:
     kind: str
     destination: Destination
     pages: list[Page]
+    ink_limit: float | None
+    #: What a PDF is made by.
+    finishing: tuple[Request, Settings] | None = None
+
+    def _write(self, results: list[Picture], gauges: Gauges) -> Converted:
+        if self.finishing:
+            from cms_affine.documents.pictures import write_pictures
+
+            return _told(self, write_pictures(results, gauges, self.input, self.output, *self.finishing, _vet))
+        self.output.parent.mkdir(parents=True, exist_ok=True)
+        with whole_file(self.output) as file:
+            write_image(file, self.kind, results)
+        inks = gauges.ink_before.largest, gauges.ink_after.largest
+        return Converted(self.input, self.output, None, *inks, ink_limit=self.ink_limit)
 
     def __call__(self) -> Converted:
         gauges = Gauges()
@@ -39,15 +69,13 @@ class PictureTask:
                 converted(picture, page.route, self.destination, self.kind, page.depth, gauges)
                 for picture, page in zip(pictures, self.pages, strict=True)
             ]
-            self.output.parent.mkdir(parents=True, exist_ok=True)
-            with whole_file(self.output) as file:
-                write_image(file, self.kind, results)
+            result = self._write(results, gauges)
         if gauges.clipped.is_set():
             notices.warning(f"{self.input}: {_CLIPPED}")
         if any(page.route.by_default_preset for page in self.pages):
             advice = f"{option('preset', 'photo')} suits photographs, and graphics artwork"
             notices.warning(f"no preset was named, so affine is used; {advice}")
-        return Converted(self.input, self.output, None, gauges.ink_before.largest, gauges.ink_after.largest)
+        return result
 
 
 @dataclass(frozen=True)
@@ -60,10 +88,7 @@ class DocumentTask:
     def __call__(self) -> Converted:
         from cms_affine.documents.document import convert_document  # pictures need not wait for pikepdf to load
 
-        summary = convert_document(self.input, self.output, self.request, self.settings)
-        for note in summary.notes:
-            notices.warning(f"{self.input}: {note}")
-        return Converted(self.input, self.output, None, summary.ink_before, summary.ink_after, str(summary))
+        return _told(self, convert_document(self.input, self.output, self.request, self.settings, _vet))
 
 
 Task = PictureTask | DocumentTask

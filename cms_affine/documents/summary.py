@@ -41,6 +41,11 @@ class Summary:
     ink_after: float | None = None
     ink_page: int = 0
     ink_limit: float | None = None
+    #: Whether a photograph that was compressed with loss is now stored without.
+    has_grown_images: bool = False
+    has_16_bits: bool = False
+    #: The one that the result has been checked to meet.
+    standard: str | None = None
     _notes: dict[str, list[int]] = field(default_factory=dict)
     _reading: Lock = field(default_factory=Lock)  # an image's bands are read by several threads
 
@@ -73,4 +78,4 @@ class Summary:
             where = f" on page {self.ink_page}" if self.ink_page else ""
             verdict = against_limit(self.ink_after, self.ink_limit)
             parts.append(f"largest total ink on the plates {self.ink_after:.1f} %{where}{before}{verdict}")
-        return "; ".join(parts)
+        return "; ".join(parts + [f"checked as {self.standard}"] * bool(self.standard))

@@ -67,6 +67,10 @@ class Work:
     def target_space(self) -> str:
         return self.router.target.space
 
+    @property
+    def is_flat(self) -> bool:
+        return bool(self.settings.standard and self.settings.standard.is_flat)
+
     @cached_property
     def profile(self) -> pikepdf.Stream:
         """The one that the result's numbers belong to."""

@@ -8,7 +8,7 @@ from cms_affine.base.arrays import Floats, lattice
 from cms_affine.colorimetry import D50, luminance
 from cms_affine.icc import engine, tags
 from cms_affine.icc.container import Label, assemble
-from cms_affine.icc.header import IccFile, parse
+from cms_affine.icc.header import CHANNELS, IccFile, parse
 from cms_affine.icc.rgb_spaces import SPACES, tone_curve
 
 GRAY, GRAY_DESCRIPTION = "Gray", "Gray with sRGB's tone curve"
@@ -26,6 +26,6 @@ def gray_space() -> IccFile:
 
 
 def greys_of(rgb: IccFile) -> IccFile:
-    """The grey profile whose levels are as light as an RGB profile's equal numbers."""
-    lightness = engine.transform(np.tile(lattice(tags.LEVEL_ENTRIES, 1), 3), rgb, engine.lab())[:, 0]
+    """The grey profile whose levels are as light as an RGB profile's equal numbers, or a grey one's levels."""
+    lightness = engine.transform(np.tile(lattice(tags.LEVEL_ENTRIES, 1), CHANNELS[rgb.space]), rgb, engine.lab())[:, 0]
     return curve_profile(rgb.name, f"The greys of {rgb.description}", luminance(lightness))

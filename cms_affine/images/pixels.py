@@ -76,6 +76,8 @@ class _Converter:
 
 def route_for(picture: Picture, router: Router) -> Route:
     """From the picture's headers alone."""
+    for pin in router.request.spots:
+        notices.warning(f"the pin {pin.label} names a spot colour, so it does not apply to picture files")
     if picture.line_art and router.target.space == "CMYK":
         return router.route(Tag(picture.space), Use.LINE_ART)
     return router.route(tag_of(picture), Use.PICTURE, may_fit=True)
@@ -91,8 +93,8 @@ def fitted(route: Route, picture: Picture) -> Route:
 
 def converted(picture: Picture, route: Route, end: Destination, kind: str, depth: str, gauges: Gauges) -> Picture:
     """The picture as it is to be written in the format `kind`. No pixel is converted until its bands are read."""
-    extras = {"tiff": picture.extras, "png": (STRAIGHT,) * (picture.alpha is not None), "jpeg": ()}[kind]
-    if picture.alpha is not None and not extras:
+    extras = {"tiff": picture.extras, "png": (STRAIGHT,) * (picture.alpha is not None), "jpeg": (), "pdf": ()}[kind]
+    if picture.alpha is not None and kind == "jpeg":
         notices.warning(f"{picture.name}: JPEG holds no transparency, so the picture is flattened on white")
     if kind != "tiff" and len(picture.extras) > (picture.alpha is not None):
         notices.warning(f"{picture.name}: its extra channels are left out; only TIFF holds them")

@@ -9,8 +9,9 @@ from cms_affine.base.cache import cached
 from cms_affine.base.errors import collected
 from cms_affine.devices.device import Device
 from cms_affine.export.link import build_link, open_link, sampled_link
-from cms_affine.export.output import own_profile
+from cms_affine.export.output import own_profile, plain_profile
 from cms_affine.icc import engine
+from cms_affine.icc.grey_spaces import greys_of
 from cms_affine.icc.header import IccFile, parse
 from cms_affine.mapping.options import Options
 from cms_affine.mapping.pipeline import Pipeline
@@ -52,3 +53,10 @@ def standard(source: Device, target: Device, intent: str, grid: int | None) -> I
 def plain(target: Device) -> IccFile:
     """The target's own profile, or a plain one if it came with none."""
     return target.profile or parse(cached(("plain", target.key), lambda: own_profile(target).data), target.name)
+
+
+def in_version_2(target: Device) -> IccFile:
+    """A plain profile with the target's colours, for formats that are older than version 4."""
+    if target.space == "GRAY" and target.profile:
+        return greys_of(target.profile)
+    return parse(cached(("version 2", target.key), lambda: plain_profile(target).data), target.name)

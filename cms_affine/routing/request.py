@@ -33,6 +33,8 @@ class Request:
     gamut: str | None = None
     proof: bool = False
     grid: int | None = None
+    #: The pins that name spot colours. They are no part of any mapping.
+    spots: tuple[Pin, ...] = ()
 
     @property
     def untagged_source(self) -> Device | None:
@@ -86,6 +88,8 @@ def checked_request(
     gamut = gamut and choose("the gamut", gamut, GAMUTS)
     image_preset = image_preset and choose("the images' preset", image_preset, PRESETS)
     grid_points(grid, 3)
+    spots = tuple(pin for pin in options.pins if pin.spot)
+    options = replace(options, pins=tuple(pin for pin in options.pins if not pin.spot))
     given = list(options.given)
     if gamut == "image":
         options.check_fittable()
@@ -103,4 +107,4 @@ def checked_request(
         _refuse_mapping_options(given, f"{link} already holds its mapping", "link")
         device = load_device(link_target(ready, target, options.rim), ink_limit=recorded_ink_limit(ready))
         made_for = link_source(ready, named)
-    return Request(device, options, named, ready, made_for, intent, image_preset, gamut, proof, grid)
+    return Request(device, options, named, ready, made_for, intent, image_preset, gamut, proof, grid, spots)

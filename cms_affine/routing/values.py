@@ -77,7 +77,7 @@ class Values:
 
     def profile_of(self, tag: Tag) -> IccFile | None:
         """What the numbers mean. Untagged grey gets an RGB profile, and the CMYK of an unknown press none."""
-        given, printer = self._router.request.untagged_source, self._router.destination.printer
+        given = self._router.request.untagged_source
         if tag.profile:
             return tag.profile
         if tag.space != "CMYK":
@@ -86,7 +86,7 @@ class Values:
             from cms_affine.routing import links
 
             return links.plain(given)
-        return printer if printer.space == "CMYK" else None
+        return self._router.destination.printer if self._target.space == "CMYK" else None
 
     def colours(self, tag: Tag, values: Floats) -> Floats:
         """Their CIELAB, as nearly as is needed to tell black and grey from colour."""

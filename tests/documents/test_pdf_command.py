@@ -303,5 +303,5 @@ def test_a_pdf_stays_a_pdf(refused):
     of_content(FILL).save()
     Image.fromarray(BLUE[None, None]).save("in.png")
     assert "a PDF stays a PDF" in refused("apply", "in.pdf", "--to", "sRGB", "-o", "out.tif")
-    assert "only a PDF is written as a PDF" in refused("apply", "in.png", "--to", "sRGB", "-o", "out.pdf")
+    assert "only a PDF can be PDF/X-4" in refused("apply", "in.png", "--to", "Gray", "--standard", "x-4", "-o", "a.tif")
     assert "would overwrite an input" in refused("apply", "in.pdf", "--to", "sRGB", "-o", "in.pdf")

@@ -174,7 +174,7 @@ def test_keys_that_are_not_utf_8_are_no_damage():
         ("axial", "documents.gradients.shadings._thinned"),
         ("calculated plane", "documents.pdf.calculator._step"),
         ("annotation", "documents.writing.palette.written"),
-        ("catalogue", "documents.file.claims.set_intent"),
+        ("catalogue", "documents.finishing.delivery.set_intent"),
     ],
 )
 def test_our_own_error_is_not_called_damage(case, function, bug, monkeypatch):

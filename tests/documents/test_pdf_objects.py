@@ -11,7 +11,7 @@ import numpy as np
 import pikepdf
 import pytest
 from oracles import LAB, SRGB, lcms, random
-from pdfs import FULL, IMAGE, Sketch, check_sound, misses, on_screen, operators, plates, spelt
+from pdfs import FULL, IMAGE, Sketch, check_sound, misses, operators, plates, spelt
 from pikepdf import Name
 from PIL import Image
 
@@ -316,7 +316,7 @@ def test_jpeg_2000_keeps_its_opacity(to_press, photo_link):
     sketch, pixels = Sketch(), np.dstack([LARGE, LARGE[..., 0]])
     data = imagecodecs.jpeg2k_encode(pixels, codecformat="jp2")
     sketch.page(IMAGE, XObject={"Im": sketch.image(LARGE, entries="/Filter/JPXDecode/SMaskInData 1", data=data)})
-    assert "JPEG 2000 images are stored without further loss" in to_press(sketch, "--transparency", "keep")
+    assert "stored without further loss" in to_press(sketch, "--transparency", "keep")
     samples, (opacity, _) = image_of()
     assert np.abs(samples / 2.55 - 100 * lcms(LARGE / 255, photo_link)).max() <= 1
     assert opacity[::2] == LARGE[..., 0].tobytes()

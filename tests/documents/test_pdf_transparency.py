@@ -110,7 +110,9 @@ def test_the_result_is_sound_and_its_figure_true(all_cases, press):
     assert result.ink_after == pytest.approx(plates(result.output, press).sum(axis=-1).max(), abs=2)
     assert result.ink_after <= 241
     with pikepdf.open(result.output) as pdf:
-        keys = set().union(*(node.keys() for node in pdf.objects if isinstance(node, pikepdf.Dictionary | pikepdf.Stream)))
+        keys = set().union(
+            *(node.keys() for node in pdf.objects if isinstance(node, pikepdf.Dictionary | pikepdf.Stream))
+        )
     assert bool(keys & {"/SMask", "/BM", "/ca", "/CA", "/Group"}) == (mode == "auto")
 
 

@@ -43,7 +43,7 @@ class Seen(Space):
         return values if self.is_same else self.show(values, use).clip(0, 1)
 
 
-def _plain_numbers(space: Space, values: Floats) -> Floats:
+def plain_numbers(space: Space, values: Floats) -> Floats:
     """Grey, RGB or CMYK, whatever their profile."""
     process, values = as_process(space, values)
     if process.channels == 1:
@@ -63,7 +63,7 @@ def as_mask(work: Work, leaf: Space, in_cmyk: bool) -> Seen:
     is_plain = isinstance(leaf, Process) and (leaf.channels == 1 or (in_cmyk and leaf.channels == 4))
     outputs = leaf.channels if is_plain else 1
     return Seen(
-        work, leaf.ranges, leaf, lambda values, _: luminosity_of(_plain_numbers(leaf, values)), outputs, is_plain
+        work, leaf.ranges, leaf, lambda values, _: luminosity_of(plain_numbers(leaf, values)), outputs, is_plain
     )
 
 

@@ -278,7 +278,7 @@ class Colourants(Space):
         """The stand-in's table in the target's space, or None if the present one will do."""
         if not self.spots and self._to_plates.any():
             return (lattice(2, self.channels) @ self._to_plates).clip(0, 1)
-        if isinstance(self.stand_in, Process) and self.stand_in.tag.space == "Lab":
+        if isinstance(self.stand_in, Process) and self.stand_in.tag.space == "Lab" and not self.work.is_flat:
             return None
         if self.channels > _MOST_COLOURANTS:
             raise UnconvertibleError(f"a colour space has more than {_MOST_COLOURANTS} inks; simplify the artwork")

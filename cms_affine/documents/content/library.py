@@ -9,7 +9,7 @@ import numpy as np
 import pikepdf
 
 from cms_affine.documents.colour.reading import Contexts, Spaces
-from cms_affine.documents.colour.spaces import Space
+from cms_affine.documents.colour.spaces import Process, Space
 from cms_affine.documents.colour.tones import tones_of
 from cms_affine.documents.content.marks import Drawing, Facts, Font, SoftMask
 from cms_affine.documents.content.reading import Reader
@@ -18,12 +18,14 @@ from cms_affine.documents.geometry.text import Metrics
 from cms_affine.documents.gradients.shadings import Gradient
 from cms_affine.documents.images.image import Image
 from cms_affine.documents.pdf.faults import UnconvertibleError
-from cms_affine.documents.pdf.objects import Node, as_dictionary, dictionary, identity, listed, members
+from cms_affine.documents.pdf.objects import Node, array, as_dictionary, dictionary, identity, listed, members
 from cms_affine.documents.work import Work
 from cms_affine.icc.header import IccFile
+from cms_affine.mapping.pins.pin import Pin
 
 Content = TypeVar("Content", bound=Facts)
 
+_SAME_LEVEL = 0.7  # of 255; some programs write only two or three decimals
 _MOST_MARKS = 100_000  # that are kept from one page to the next
 
 
@@ -40,17 +42,41 @@ class Library:
         self._images: dict[Hashable, Image] = {}
         self._gradients: dict[Hashable, Gradient] = {}
         self._paints: dict[Hashable, Paint] = {}
+        self.spots_found: set[Pin] = set()
         self._untoned: dict[Space, list[Paint]] = {}
 
     def paint(
-        self, space: Space, values: tuple[float, ...], pattern: Drawing | Gradient | None = None, name: bytes = b""
+        self,
+        space: Space,
+        values: tuple[float, ...],
+        pattern: Drawing | Gradient | None = None,
+        name: bytes = b"",
+        given_in: Space | None = None,
     ) -> Paint:
-        key = (space, values, pattern)
+        key = (space, values, pattern, given_in)
         if key not in self._paints:
-            self._paints[key] = paint = Paint(space, values, pattern, name)
+            self._paints[key] = paint = Paint(space, values, pattern, name, given_in)
             if values:
                 self._untoned.setdefault(space, []).append(paint)
         return self._paints[key]
+
+    def _spot(self, pin: Pin, space: Space, spaces: Spaces) -> Paint:
+        """A screen shows it as the colour that it stands for."""
+        tint = pikepdf.Dictionary(
+            FunctionType=2, Domain=[0, 1], N=1, C0=[1, 1, 1], C1=array(np.divide(pin.colour, 255))
+        )
+        node = pikepdf.Array([pikepdf.Name.Separation, pikepdf.Name(f"/{pin.spot}"), pikepdf.Name.DeviceRGB, tint])
+        self.spots_found.add(pin)
+        return self.paint(spaces.read(node), (1.0,), given_in=space)
+
+    def flat(self, space: Space, values: tuple[float, ...], spaces: Spaces) -> Paint:
+        """A colour that content sets, or the spot colour that it is pinned to."""
+        pins = self.work.router.request.spots
+        if pins and isinstance(space.leaf, Process) and space.leaf.tag.space == "RGB":
+            levels = 255 * space.leaf_values(np.array([values]))[0]
+            for pin in (pin for pin in pins if np.abs(levels - pin.colour).max() < _SAME_LEVEL):
+                return self._spot(pin, space, spaces)
+        return self.paint(space, values)
 
     def learn_tones(self) -> None:
         while self._untoned:

@@ -152,7 +152,7 @@ class Reader:
         space = self._spaces.device(DEVICE_OPERATORS[operator]) if operator in DEVICE_OPERATORS else current
         if isinstance(space, Patterns):
             return self._pattern_paint(space, command)
-        return self._library.paint(space, components(space, command.numbers))
+        return self._library.flat(space, components(space, command.numbers), self._spaces)
 
     def _set_colour(self, command: Command) -> None:
         self._lead.append(self._content[self._copied : command.start])
@@ -162,7 +162,7 @@ class Reader:
             return
         operator, state = command.operator.lower(), self._changed()
         side = FILL if operator == command.operator else STROKE
-        current = state.paints[side].space
+        current = state.paints[side].given_in or state.paints[side].space
         if operator[:1] == b"s" and state.given[side]:
             self._drawing.depends = True
         key = (operator, command.numbers, command.name, current)
@@ -275,7 +275,7 @@ class Reader:
         run = Run(self._content[self._text_start : command.end], font.metrics if font else None, spacing, previous)
         self._run = self._mark(command, Kind.TEXT, sides, font if font and font.glyphs else None, run)
         self._text_start, self._drawing.has_text = command.end, True
-        if font and sides:
+        if font:
             self._drawing.fonts[font] = None
 
     def _end_text(self, command: Command) -> None:

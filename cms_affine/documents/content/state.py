@@ -51,6 +51,8 @@ class Paint:
     pattern: Drawing | Gradient | None = None
     #: The pattern's name.
     name: bytes = b""
+    #: The space in which the original gave it, if that is another.
+    given_in: Space | None = None
     #: Of the values. It is worked out for many paints at a time, once their page has been read.
     tone: Tone | None = None
 

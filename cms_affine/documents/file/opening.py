@@ -45,18 +45,15 @@ def _is_signature(node: Node) -> bool:
     return isinstance(node, pikepdf.Dictionary) and "/ByteRange" in node and "/Contents" in node
 
 
-def _check(pdf: pikepdf.Pdf, objects: list[Node]) -> None:
+def _check_changeable(pdf: pikepdf.Pdf, objects: list[Node]) -> None:
     if pdf.is_encrypted and not (pdf.allow.print_highres and pdf.allow.modify_other):
         raise UnconvertibleError(f"is encrypted, and may not be both printed and changed; {_ENCRYPTED}")
     for node in objects:
         if isinstance(node, pikepdf.Dictionary) and (_is_signature(node) or _is_signature(node.get("/V"))):
             raise UnconvertibleError("is signed, and a change would break the signature; convert an unsigned copy")
-    check_warnings(pdf, tables_are_whole=not any(map(_is_cut_table, objects)))
-    if not len(pdf.pages):
-        raise damaged("it has no pages")
 
 
-def _read(file: BinaryIO) -> pikepdf.Pdf:
+def read_document(file: BinaryIO, *, to_change: bool) -> pikepdf.Pdf:
     """This reads every object, and so finds damage before any work is done."""
     with streams.bounded(limits.STREAM):  # objects may be packed in streams
         try:
@@ -66,13 +63,17 @@ def _read(file: BinaryIO) -> pikepdf.Pdf:
             raise UnconvertibleError(f"needs a password; {_ENCRYPTED}") from None
         except (pikepdf.PdfError, RuntimeError, ValueError, IndexError) as error:  # qpdf's, as pikepdf passes them on
             raise _refusal(error) from None
-        _check(pdf, objects)
+        if to_change:
+            _check_changeable(pdf, objects)
+        check_warnings(pdf, tables_are_whole=not any(map(_is_cut_table, objects)))
+    if not len(pdf.pages):
+        raise damaged("it has no pages")
     return pdf
 
 
 @contextmanager
-def open_document(path: Path) -> Iterator[pikepdf.Pdf]:
+def open_document(path: Path, *, to_change: bool = True) -> Iterator[pikepdf.Pdf]:
     if path.stat().st_size > limits.FILE:
         raise UnconvertibleError(f"larger than the limit of {limits.FILE // MEGABYTE} MB for a PDF; split it")
-    with path.open("rb") as file, _read(file) as pdf:
+    with path.open("rb") as file, read_document(file, to_change=to_change) as pdf:
         yield pdf

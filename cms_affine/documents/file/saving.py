@@ -113,16 +113,17 @@ class Output:
         table.append(b"trailer\n<< /Prev %d%s\nstartxref\n%d\n%%%%EOF\n" % (previous, trailer[2:], draft.tell()))
         draft.writelines(table)
 
-    def save(self, file: BinaryIO, version: str) -> None:
-        """`version` is the lowest that the result may state."""
+    def save(self, file: BinaryIO, version: str, *, exactly: bool = False) -> None:
+        """`version` is the lowest that the result may state, or `exactly` the one."""
+        stated: dict[str, Any] = {"force_version" if exactly else "min_version": version}
         if self._spool and self._spool.tell():
             with TemporaryFile(dir=self._folder) as draft:
-                self.pdf.save(draft, min_version=version, **_AS_STORED)
+                self.pdf.save(draft, **stated, **_AS_STORED)
                 self._append(draft, self._spool)
                 self._spool.close()
                 draft.seek(0)
                 with pikepdf.open(draft, inherit_page_attributes=False) as whole:
                     whole.save(file, **_AS_STORED)
         else:
-            self.pdf.save(file, min_version=version, **_AS_STORED)
+            self.pdf.save(file, **stated, **_AS_STORED)
         _seal(file)

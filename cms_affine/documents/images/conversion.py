@@ -11,15 +11,16 @@ import pikepdf
 from cms_affine.base.arrays import Floats, lattice
 from cms_affine.documents.colour.spaces import Process, Space
 from cms_affine.documents.images.image import Image, with_bands
+from cms_affine.documents.images.jpeg import LONGEST_SIDE, as_jpeg
 from cms_affine.documents.pdf.objects import STORAGE, Node, entries, pairs
 from cms_affine.documents.work import Work
 from cms_affine.images.ink import largest_ink
-from cms_affine.images.picture import Picture, Pixels, to_depth
+from cms_affine.images.picture import Picture, Pixels, stack, to_depth
 from cms_affine.images.pixels import Gauges, converted
 from cms_affine.routing.route import Use
 from cms_affine.routing.values import Black
 
-_LOSSY = {"/DCTDecode": "JPEG", "/JPXDecode": "JPEG 2000"}
+_LOSSY = ("/DCTDecode", "/JPXDecode")
 _SUB, _UP = 1, 2  # PNG's row filters
 _ZLIB_START, _LAST_BLOCK = b"\x78\x01", b"\x03\x00"
 
@@ -47,11 +48,33 @@ def _deflated(picture: Picture) -> Iterator[bytes]:
     yield _LAST_BLOCK + checksum.to_bytes(4)
 
 
-def store(work: Work, picture: Picture, channels: int, dictionary: Node) -> pikepdf.Stream:
-    """An image of these pixels, without loss. The `dictionary` says what they mean."""
+def _in_8_bits(picture: Picture) -> Picture:
+    return replace(with_bands(picture, lambda band, _: to_depth(band, "8")), depth="8")
+
+
+def _as_jpeg(work: Work, picture: Picture, dictionary: Node) -> pikepdf.Stream | None:
+    pixels, limit = stack(picture.bands(np.asarray), picture.height), work.router.target.ink_limit
+    if not (coded := as_jpeg(pixels, work.settings.quality, limit)):
+        work.summary.note("an image is stored without loss, since as JPEG of this quality it would pass the ink limit")
+        return None
+    work.readings.append(coded[1])
+    dictionary.Filter = pikepdf.Name.DCTDecode
+    return work.output.stream(dictionary, [coded[0]])
+
+
+def store(work: Work, picture: Picture, channels: int, dictionary: Node, *, was_lossy: bool = False) -> pikepdf.Stream:
+    """An image of these pixels. The `dictionary` says what they mean. Only what `was_lossy` may become JPEG."""
+    is_jpeg = was_lossy and work.settings.compress == "jpeg" and max(picture.width, picture.height) <= LONGEST_SIDE
+    if picture.depth != "8" and (is_jpeg or work.is_flat):
+        picture = _in_8_bits(picture)
     bits = int(picture.depth)
-    dictionary.Subtype, dictionary.Filter = pikepdf.Name.Image, pikepdf.Name.FlateDecode
+    work.summary.has_16_bits |= bits == 16
+    dictionary.Subtype = pikepdf.Name.Image
     dictionary.Width, dictionary.Height, dictionary.BitsPerComponent = picture.width, picture.height, bits
+    if is_jpeg and (jpeg := _as_jpeg(work, picture, dictionary)) is not None:
+        return jpeg
+    work.summary.has_grown_images |= was_lossy and not is_jpeg
+    dictionary.Filter = pikepdf.Name.FlateDecode
     dictionary.DecodeParms = {
         "/Predictor": 15,
         "/Colors": channels,
@@ -99,6 +122,11 @@ class _Conversion:
     #: The image's, as it converts.
     space: Space
 
+    @property
+    def _is_too_new(self) -> bool:
+        """Whether the standard does not allow its samples to stay as they are stored."""
+        return self.work.is_flat and (self.image.is_jpx or self.image.bits > 8)
+
     def _same_samples(self, space: Node) -> pikepdf.Stream:
         result = self.work.output.copy(self.image.node)
         result.ColorSpace = space
@@ -117,11 +145,10 @@ class _Conversion:
         return result
 
     def _new_samples(self, picture: Picture, palette: Node = None) -> pikepdf.Stream:
-        if lossy := _LOSSY.get(self.image.filter):
-            self.work.summary.note(f"{lossy} images are stored without further loss, which makes the file larger")
         dictionary = entries_for_new_samples(self.work, self.image)
         dictionary.ColorSpace = palette or self.space.result
-        return store(self.work, picture, 1 if palette else self.space.result_channels, dictionary)
+        channels, is_photograph = 1 if palette else self.space.result_channels, not self.space.keeps_values
+        return store(self.work, picture, channels, dictionary, was_lossy=is_photograph and self.image.filter in _LOSSY)
 
     def _as_grey(self, picture: Picture) -> pikepdf.Stream:
         """RGB that holds only greys needs one channel."""
@@ -136,7 +163,7 @@ class _Conversion:
         if space.tag.space == "CMYK" == work.destination.profile.space:
             ink = max(picture.bands(largest_ink))
             work.summary.read_original(ink)
-            if ink <= route.untouched:
+            if ink <= route.untouched and not self._is_too_new:
                 work.readings.append(ink)
                 return self._same_samples(space.result)
         if not route.link:
@@ -147,7 +174,7 @@ class _Conversion:
 
     def __call__(self) -> pikepdf.Stream:
         image, space = self.image, self.space
-        if space.keeps_values:
+        if space.keeps_values and not self._is_too_new:
             return self._same_samples(space.result)
         if image.has_levels:
             return self._with_palette()
@@ -155,7 +182,7 @@ class _Conversion:
             return self._by_values()
         if space.black is Black.LINK or space.tag.space == "CMYK" or self.work.target_space != "CMYK":
             return self._through_link(picture, space)
-        return self._as_grey(replace(with_bands(picture, lambda band, _: to_depth(band, "8")), depth="8"))
+        return self._as_grey(_in_8_bits(picture))
 
 
 def convert_image(image: Image, space: Space) -> Node:

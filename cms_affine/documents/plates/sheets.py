@@ -85,7 +85,7 @@ class _Layer(Medium):
     def __init__(self, sheet: Sheet, columns: list[int]) -> None:
         super().__init__(sheet.work)
         self._sheet, self._view, self._columns = sheet, sheet.view, columns
-        self._plate = self._view.names[columns[0]]
+        self._plate, self.minds_black = self._view.names[columns[0]], self._view.is_converted
 
     def _as_light(self, numbers: Pixels, full: int) -> Pixels:
         chosen = numbers[..., self._columns]
@@ -134,6 +134,8 @@ class _Layer(Medium):
             effects = own._replace(opacity=(1.0, 1.0))
         else:
             effects = self._overprinted(mark, paints, own)
+        if choice.overprints and self._view.is_ink and self._plate != "Black":
+            effects = effects._replace(opacity=(0.0, 0.0))
         effects = effects if self._view.blends else effects._replace(blend_mode=NORMAL)
         return None if effects == own else effects
 

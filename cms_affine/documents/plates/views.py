@@ -40,6 +40,8 @@ class View(ABC):
     blends = True
     #: Whether spot colours are seen by their stand-ins.
     shows_spots = True
+    #: Whether it depends on how colours are to be converted.
+    is_converted = True
 
     @property
     @abstractmethod
@@ -141,7 +143,7 @@ class Shares(View):
 class Coverage(View):
     """Dark wherever anything is painted."""
 
-    blends = False
+    blends = is_converted = False
 
     @property
     def names(self) -> tuple[str, ...]:

@@ -16,6 +16,7 @@ from cms_affine.documents.plates.views import Printed
 from cms_affine.documents.scene import Placed
 from cms_affine.documents.summary import some
 from cms_affine.documents.transparency.blending import Blend, canvas_of
+from cms_affine.documents.transparency.overprint import overprint_black
 from cms_affine.documents.transparency.patches import Patching, Region, with_those_beneath
 from cms_affine.documents.transparency.survey import Survey, overprinting
 from cms_affine.images.picture import stack
@@ -130,6 +131,9 @@ class Flattening:
             summary.note(
                 f"blend modes stay live and now work in the target's space, where they look different; {remedy}"
             )
+
+    def overprint_black(self) -> None:
+        self._overprinting += overprint_black(self._stage)
 
     def largest_ink(self) -> float:
         """On the plates, wherever marks mix."""

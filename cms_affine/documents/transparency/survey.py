@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Collection
 from functools import cached_property
 
 import numpy as np
@@ -32,19 +33,24 @@ _LEVELS_APART = 8  # fewer on every plate cannot make so much
 _ROUNDED = 0xFC  # the bits of a level that count when colours are compared
 
 
-def overprinting(scene: Scene) -> list[Placed]:
-    """The opaque steps that let ink from beneath stay on a plate."""
-    if not scene.drawing.overprints:
-        return []
+def over_ink(scene: Scene, steps: Collection[Placed]) -> list[Placed]:
+    """Those of the `steps` that lie on something other than paper or text."""
     inked, found, any_ink = Grid(scene.box), [], False
-    for step in scene.steps:
-        is_text = step.mark.kind is Kind.TEXT
-        if any_ink and not step.unit and step.mark.overprints and any(spared_plates(step.mark, step.paints)):
-            found += [step] * bool(inked[step.box].any())
+    for step in scene.steps if steps else ():
+        if any_ink and step in steps and inked[step.box].any():
+            found.append(step)
         tones = [step.paints[side].tone for side in step.mark.sides]
-        if not is_text and not (tones and all(tone and tone.is_paper for tone in tones)):
+        if step.mark.kind is not Kind.TEXT and not (tones and all(tone and tone.is_paper for tone in tones)):
             inked[step.box][:], any_ink = 1, True
     return found
+
+
+def overprinting(scene: Scene) -> list[Placed]:
+    """The opaque steps that let ink from beneath stay on a plate."""
+    steps = (
+        step for step in (scene.steps if scene.drawing.overprints else ()) if not step.unit and step.mark.overprints
+    )
+    return over_ink(scene, {step for step in steps if any(spared_plates(step.mark, step.paints))})
 
 
 def _looks_wrong(found: Pixels, meant: Pixels, printer: IccFile) -> Mask:
@@ -126,6 +132,18 @@ class Survey:
             return set()
         assert limit is not None
         return self._to_blame([inks.sum(axis=-1) / 2.55 > limit + 1 for inks in self._plates], units)
+
+    def without_room_for_black(self) -> set[Placed]:
+        """The mixing steps around which the other three plates leave too little of the limit for a solid."""
+        room = 2.55 * ((self._stage.work.router.target.ink_limit or 400) - 100)
+        full = [inks[..., :3].sum(axis=-1) > room for inks in self._plates]
+        places = [(window, mask) for window, mask in zip(self.windows, full, strict=True) if mask.any()]
+        return {
+            step
+            for step in self._mixing
+            for window, mask in places
+            if mask[window.part(self._raster.window(step.box))].any()
+        }
 
     def wrong_in_colour(self, canvas: Canvas, units: list[Placed]) -> set[Placed]:
         printer = self._stage.work.destination.printer

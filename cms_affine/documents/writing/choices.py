@@ -52,6 +52,8 @@ class Choice(NamedTuple):
     hidden: bool = False
     #: Whether its own ink counts for the page's largest. Otherwise that is measured on the plates.
     counted: bool = True
+    #: Its solid black ink is to leave the other plates as they are.
+    overprints: bool = False
     #: They are painted after it.
     patches: tuple[Placement, ...] = ()
     inner: Plan = Plan()

@@ -33,6 +33,9 @@ class Medium:
         self.work = work
         self._spaces: dict[Hashable, Space] = {}
 
+    def _inked(self, leaf: Space, black: Black, overprints: bool, spares_zeros: bool) -> Space:
+        return leaf.inked(black, overprints, spares_zeros) if self.minds_black else leaf
+
     def _leaf(self, leaf: Space) -> Space:
         return leaf
 
@@ -40,7 +43,9 @@ class Medium:
         """The original's `space`, as it converts for this medium."""
         key = (space, black, overprints, spares_zeros)
         if key not in self._spaces:
-            self._spaces[key] = space.with_leaf(lambda leaf: self._leaf(leaf.inked(black, overprints, spares_zeros)))
+            self._spaces[key] = space.with_leaf(
+                lambda leaf: self._leaf(self._inked(leaf, black, overprints, spares_zeros))
+            )
         return self._spaces[key]
 
     @property
@@ -60,7 +65,7 @@ class Medium:
 
     def effects(self, mark: Mark, paints: tuple[Paint, Paint], choice: Choice) -> Effects | None:
         """Those to paint a mark with, if not its own."""
-        return None
+        return mark.state.effects._replace(overprint=(True, True), nonzero_mode=True) if choice.overprints else None
 
     @cached_property
     def _mask_work(self) -> Work:

@@ -1,6 +1,6 @@
 """Resource dictionaries (7.8.3). Converted content gets one of its own, so that no object in old colours stays."""
 
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from itertools import count
 
 import pikepdf
@@ -18,15 +18,15 @@ def is_type_3(font: Node) -> bool:
 class Lists:
     """The resources that hold no colour. Many pages may share one list of them, and then they still do."""
 
-    def __init__(self, pdf: pikepdf.Pdf) -> None:
-        self._pdf = pdf
+    def __init__(self, pdf: pikepdf.Pdf, keeps: Callable[[Node], bool] = lambda font: True) -> None:
+        self._pdf, self._keeps = pdf, keeps
         self._shared: dict[Hashable, Node] = {}
 
     def _without_drawn_fonts(self, fonts: Node) -> Node:
         """Type 3 fonts may hold colours, so they are listed only where they are used."""
         key = identity(fonts)
         if key not in self._shared:
-            kept = [(name, font) for name, font in members(fonts) if not is_type_3(font)]
+            kept = [(name, font) for name, font in members(fonts) if not is_type_3(font) and self._keeps(font)]
             self._shared[key] = self._pdf.make_indirect(dictionary_of(kept))
         return self._shared[key]
 

@@ -138,14 +138,15 @@ class Writer:
 
         def write() -> Written:
             if any(node.get(key) not in _PLAIN_TRANSFERS for key in _TRANSFERS):
-                self.work.summary.note("transfer functions stay, and now act on the converted values")
-            unwanted = _TRANSPARENCY * is_opaque + _TRANSFERS * self.medium.is_proxy
+                fate = "are removed, as PDF/X bars them" if is_barred else "stay, and now act on the converted values"
+                self.work.summary.note(f"transfer functions {fate}")
+            unwanted = _TRANSPARENCY * is_opaque + (*_TRANSFERS, "/HT", "/HTP") * (is_barred or self.medium.is_proxy)
             new = entries(node, unwanted + ("/Font",) * any(map(is_type_3, listed(node.get("/Font")))))
             if mask and not is_opaque:
                 new.SMask = self._soft_mask(mask)
             return Written(self.work.pdf.make_indirect(new))
 
-        is_opaque = manner.opaque or manner.hidden
+        is_opaque, is_barred = manner.opaque or manner.hidden, self.work.settings.standard is not None
         return self._once((identity(node), mask and mask.drawing.key, is_opaque), write).node
 
     def page(self, drawing: Drawing, plan: Plan, manner: Manner, page: Node) -> float:

@@ -128,3 +128,17 @@ def with_property(packet: bytes, name: str, text: str) -> bytes | None:
     start = f'<rdf:Description xmlns:rdf="{_RDF}" xmlns:{prefix}="{namespace}" rdf:about='.encode()
     added = start + (subject[1] if subject else b'""') + f"><{name}>{value}</{name}></rdf:Description>".encode()
     return packet[: end.start()] + added + packet[end.start() :]
+
+
+def is_sound(packet: bytes) -> bool:
+    """Whether it is well-formed XML with a body, and declares no entities."""
+    from xml.parsers import expat
+
+    try:
+        return (
+            b"<!ENTITY" not in packet
+            and bool(_BODY_END.search(packet))
+            and bool(expat.ParserCreate(namespace_separator=" ").Parse(packet, True))
+        )
+    except (expat.ExpatError, ValueError, LookupError):
+        return False

@@ -77,6 +77,8 @@ class Goals:
     def of(cls, pins: tuple[Pin, ...], source: Device, target: Device) -> Goals:
         if source.space != "RGB":
             raise InputError(f"a pin names an RGB colour, and {source.name} is not RGB; leave the pins out")
+        for pin in (pin for pin in pins if pin.spot):
+            raise InputError(f"the pin {pin.label} names a spot colour, which only a PDF's flat colours can take")
         places = np.array([pin.colour for pin in pins]) / 255
         matches = _matches(source.appearance(places), target)
         values = [_typed_values(pin, target) if pin.values else match for pin, match in zip(pins, matches, strict=True)]

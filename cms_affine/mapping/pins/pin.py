@@ -9,6 +9,7 @@ from cms_affine.base.errors import InputError, one_line
 from cms_affine.base.text import parse_number
 
 _HEX = re.compile(r"#([0-9a-f]{3})|#?([0-9a-f]{6})", re.IGNORECASE)
+_SPOT = re.compile(r"(?!nan$|inf$)[^\W\d_][^/;,=]{0,99}", re.IGNORECASE)
 _EXAMPLE = "'#e30613=0/100/100/0'"
 
 
@@ -18,6 +19,8 @@ class Pin:
 
     colour: tuple[int, ...]
     values: tuple[float, ...] = ()
+    #: The spot colour that takes the place of values.
+    spot: str = ""
     #: What a file of pins calls it.
     name: str = field(default="", compare=False, repr=False)
 
@@ -31,7 +34,7 @@ class Pin:
         return f"{self} ({self.name})" if self.name else str(self)
 
     def __str__(self) -> str:
-        return f"{self.hex}={'/'.join(f'{value:g}' for value in self.values)}".removesuffix("=")
+        return f"{self.hex}={self.spot or '/'.join(f'{value:g}' for value in self.values)}".removesuffix("=")
 
 
 def hex_levels(word: str) -> tuple[int, ...] | None:
@@ -72,6 +75,10 @@ def parse_pin(text: str) -> Pin:
     levels, values = hex_levels(colour), parse_values(rest) if has_values else ()
     if levels is None:
         raise InputError(f"the pin {one_line(text)[:60]!r} starts with no hexadecimal colour; write it like {_EXAMPLE}")
+    if values is None and _SPOT.fullmatch(spot := one_line(rest)):
+        return Pin(levels, spot=spot)
     if values is None:
-        raise InputError(f"the pin {one_line(text)[:60]!r} has no numbers after its =; write it like {_EXAMPLE}")
+        raise InputError(
+            f"the pin {one_line(text)[:60]!r} has no numbers or spot colour after its =; write it like {_EXAMPLE}"
+        )
     return Pin(levels, values)

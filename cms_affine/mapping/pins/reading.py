@@ -66,22 +66,27 @@ class _Columns:
 
     colour: int | None = None
     values: list[int] | None = None
+    spot: int | None = None
 
     @classmethod
     def titled(cls, row: list[str]) -> _Columns:
         titles = [_LETTERS.get(title, title) for title in map(spelling, row)]
         colour = next((index for index, title in enumerate(titles) if "hex" in title), None)
+        spot = next((index for index, title in enumerate(titles) if title.startswith("spot")), None)
         for wanted in ("cmyk", ["cmyk"], "k"):
             if set(wanted) <= set(titles):
-                return cls(colour, [titles.index(title) for title in wanted])
-        return cls(colour)
+                return cls(colour, [titles.index(title) for title in wanted], spot)
+        return cls(colour, None, spot)
 
     def pin(self, row: list[str]) -> Pin:
         column = _colour_column(row) if self.colour is None else self.colour
-        row = row + [""] * (max([column or 0, *(self.values or [])]) + 1 - len(row))
+        row = row + [""] * (max([column or 0, self.spot or 0, *(self.values or [])]) + 1 - len(row))
         if column is None or not hex_levels(row[column].partition("=")[0]):
             raise _RowError("no hexadecimal colour; write it like #e30613")
-        pin = parse_pin(row[column])
+        spot = "" if self.spot is None else row[self.spot]
+        pin = parse_pin(f"{row[column]}={spot}" if spot else row[column])
+        if pin.spot:
+            return pin
         values = _values([row[index] for index in self.values]) if self.values else _untitled_values(row[column + 1 :])
         names = [cell for cell in row[:column] if cell and parse_number(cell) is None]
         return replace(pin, values=pin.values or values, name=one_line(names[0])[:_NAME_LENGTH] if names else "")
