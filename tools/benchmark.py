@@ -222,12 +222,13 @@ def ghostscript(given):
 def documents():
     """Illustrated PDFs of 200 and 20 pages, beside Ghostscript with the same link."""
     links()
-    ours = [f"cms-affine apply book.pdf --to target.icc {way} -o out/book.pdf" for way in ("--link ours.icc", "")]
+    ways = ("--link ours.icc", "", "--link ours.icc --compress jpeg")
+    ours = [f"cms-affine apply book.pdf --to target.icc {way} -o out/book.pdf" for way in ways]
     for pages in (200, 20):
         write_book("book.pdf", pages)
         race(f"{pages} pages", ghostscript("book.pdf"), ours)
         given, peers, result = (Path(name).stat().st_size / 1e6 for name in ("book.pdf", "peer.pdf", "out/book.pdf"))
-        print(f"From {given:.0f} MB, Ghostscript writes {peers:.0f} MB and we write {result:.0f} MB")
+        print(f"From {given:.0f} MB, Ghostscript writes {peers:.0f} MB and we write {result:.0f} MB with JPEG")
 
 
 def shadows():

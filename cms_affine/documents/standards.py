@@ -30,12 +30,12 @@ class Standard:
 
 BY_WORD = {
     "x-4": Standard("x-4", "PDF/X-4", "PDF/X-4", None, "1.6"),
-    "x-3": Standard("x-3", "PDF/X-3:2002", "PDF/X-3:2002", None, "1.3"),
+    "x-3": Standard("x-3", "PDF/X-3:2002", "PDF/X-3:2002", "PDF/X-3:2002", "1.3"),
     "x-1a": Standard("x-1a", "PDF/X-1a:2001", "PDF/X-1:2001", "PDF/X-1a:2001", "1.3"),
 }
 #: The revisions of 2003 differ only in their version of PDF.
 REVISED = (
-    Standard("x-3", "PDF/X-3:2003", "PDF/X-3:2003", None, "1.4"),
+    Standard("x-3", "PDF/X-3:2003", "PDF/X-3:2003", "PDF/X-3:2003", "1.4"),
     Standard("x-1a", "PDF/X-1a:2003", "PDF/X-1a:2003", None, "1.4"),
 )
 

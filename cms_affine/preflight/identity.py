@@ -63,7 +63,8 @@ def _lacking_in_xmp(work: Work) -> list[str]:
 def _check_metadata(work: Work, standard: Standard, found: Findings) -> None:
     pdf = work.pdf
     if standard.is_flat:
-        claim = claims.information(pdf, "/GTS_PDFXConformance") or claims.information(pdf, "/GTS_PDFXVersion")
+        stated = claims.information(pdf, "/GTS_PDFXVersion")
+        claim = stated and (claims.information(pdf, "/GTS_PDFXConformance") or stated)
     else:
         claim = claims.xmp_texts(work, claims.XMP_CLAIM)[claims.XMP_CLAIM]
     if claim.strip() != standard.name:

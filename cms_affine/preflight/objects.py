@@ -10,7 +10,7 @@ from cms_affine.documents.standards import Standard
 from cms_affine.preflight.findings import Findings
 from cms_affine.preflight.identity import by_apply
 
-_NOT_FOLLOWED = ("/Parent", "/P", "/Pg", "/OutputIntents", "/Pages", "/PieceInfo", "/StructTreeRoot")
+_NOT_FOLLOWED = ("/Parent", "/OutputIntents", "/Pages", "/PieceInfo", "/StructTreeRoot")
 _ACTIONS = {
     f"/{kind}"
     for kind in [

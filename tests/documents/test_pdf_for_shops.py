@@ -36,9 +36,9 @@ def with_everything():
     )
     page = sketch.page(
         b"/T gs 1 0 0 rg %s q /H gs 0 0 1 rg 0 0 30 30 re f Q /S cs 0 90 9 9 re f 0 g /OC/L BDC %s EMC"
-        % (FULL, LETTER),
+        % (FULL, b"45 45 10 10 re f"),
         "/ArtBox[5 5 95 95]/AA<</O<</S/JavaScript/JS(1)>>>>/Group<</S/Transparency/CS/DeviceRGB>>",
-        Font={"F": sketch.drawn_font(), "Unused": sketch.font()},
+        Font={"Unused": sketch.font()},
         ExtGState={"H": {"/ca": 0.5}, "T": spelt("<</TR<</FunctionType 2/Domain[0 1]/N 1>>>>")},
         ColorSpace={"S": spot},
         Properties={"L": layer},

@@ -89,7 +89,7 @@ FAULTS = [
     ("x-3", "compression", showing(GREY.astype("u2"), "/DeviceGray")),
     ("x-1a", "compression", showing(GREY, "/DeviceGray", "/Filter/LZWDecode", imagecodecs.lzw_encode(GREY))),
     ("x-4", "external", showing(GREY, "/DeviceGray", "/OPI<<>>")),
-    ("x-4", "postscript", painting(b"", XObject=lambda s: {"P": s.stream(b"", "/Subtype/PS")})),
+    ("x-4", "postscript", painting(b"", XObject=lambda s: {"P": s.stream(b"x", "/Subtype/PS")})),
     ("x-4", "version", setting("root", "/Version", "/1.7")),
     ("x-3", "claim", setting("info", "/GTS_PDFXVersion", None)),
     ("x-3", "metadata", setting("info", "/Trapped", "/Unknown")),
@@ -108,11 +108,11 @@ ADVICE = [
 ]
 
 
-def checked(sound, level, change, **options):
+def checked(sound, level, change):
     sketch = Sketch()
     sketch.pdf = pikepdf.open(sound[level])
     change(sketch)
-    return check(sketch.save(fix_metadata_version=False, **options), ink_limit=240, standard=level)
+    return check(sketch.save(fix_metadata_version=False), ink_limit=240, standard=level)
 
 
 def test_our_own_files_have_no_finding(sound):
@@ -134,13 +134,10 @@ def test_advice_is_no_fault(level, rule, change, sound):
 
 
 def test_encryption_is_a_fault(sound):
-    result = checked(
-        sound,
-        "x-4",
-        lambda _: None,
-        encryption=pikepdf.Encryption(owner="b", R=4, allow=pikepdf.Permissions(modify_other=False)),
-    )
-    assert [finding.rule for finding in result.findings] == ["encryption"]
+    locked = pikepdf.Encryption(owner="b", R=4, allow=pikepdf.Permissions(modify_other=False))
+    with pikepdf.open(sound["x-4"]) as pdf:
+        pdf.save("in.pdf", encryption=locked)
+    assert [finding.rule for finding in check("in.pdf").findings] == ["encryption"]
 
 
 def test_the_command_reports_by_page_and_marks_the_places(command, refused):
@@ -186,7 +183,8 @@ def test_an_image_is_measured_at_its_full_ink():
 def test_ghostscripts_pdf_x_passes(press):
     Path("in.ps").write_text(
         f"""[/GTS_PDFXVersion (PDF/X-3:2002) /Title (A title) /Trapped /False /DOCINFO pdfmark
-        [/_objdef {{icc}} /type /stream /OBJ pdfmark [{{icc}} << /N 4 >> /PUT pdfmark [{{icc}} ({press}) (r) file /PUT pdfmark
+        [/_objdef {{icc}} /type /stream /OBJ pdfmark [{{icc}} << /N 4 >> /PUT pdfmark
+        [{{icc}} ({press}) (r) file /PUT pdfmark
         [{{Catalog}} << /OutputIntents [<< /Type /OutputIntent /S /GTS_PDFX /OutputConditionIdentifier (Custom)
         /Info (A press) /DestOutputProfile {{icc}} >>] >> /PUT pdfmark
         /Helvetica 20 selectfont 1 0 0 setrgbcolor 99 99 moveto (Text) show showpage"""

@@ -107,7 +107,7 @@ def make_claim(work: Work, standard: Standard, title: str) -> None:
             properties.update({_TEXTS[key]: text for key, text in texts.items() if key in _TEXTS})
             properties.update({f"{_PDFX}{name}": text for name, text in claims.items() if standard.is_flat})
             properties.update({"dc:creator": [texts["/Author"]]} if "/Author" in texts else {})
-            properties.update({XMP_CLAIM: standard.claim, "pdf:Trapped": trapped, "dc:format": "application/pdf"})
+            properties.update({XMP_CLAIM: standard.name, "pdf:Trapped": trapped, "dc:format": "application/pdf"})
             properties.update(dict.fromkeys(("xmp:ModifyDate", "xmp:MetadataDate"), now.isoformat()))
             properties.update({"xmp:CreateDate": created.isoformat(), "xmpMM:InstanceID": f"uuid:{uuid4()}"})
             for name, usual in (("DocumentID", f"uuid:{uuid4()}"), ("VersionID", "1"), ("RenditionClass", "default")):

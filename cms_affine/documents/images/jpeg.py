@@ -1,8 +1,12 @@
 """Storing a photograph as JPEG, so that it still keeps the ink limit when it is decoded."""
 
+from functools import cache
+from io import BytesIO
 from typing import Any
 
 import numpy as np
+from PIL import Image, ImageChops
+from PIL.JpegImagePlugin import JpegImageFile
 
 from cms_affine.base.job import checkpoint
 from cms_affine.images.ink import is_over, largest_ink
@@ -13,16 +17,35 @@ _BLOCK = 8
 _STRIP = 256  # rows that are tried at a time
 _PER_ROW = 256  # blocks in a row of a trial
 _ROUNDS = 12
-_SPACES = {1: ("GRAYSCALE", "GRAYSCALE"), 3: ("RGB", "YCBCR"), 4: ("CMYK", "YCCK")}
+_YCCK = 2  # in Adobe's marker
 
 
-def _encoded(pixels: Pixels, quality: int, *, optimise: bool = False) -> bytes:
-    """Every channel has full resolution, so each block is coded by itself. Inks are not inverted."""
-    from imagecodecs import jpeg8_encode
+def _saved(image: Image.Image, **settings: Any) -> BytesIO:
+    file = BytesIO()
+    image.save(file, "JPEG", subsampling=0, **settings)
+    return file
 
-    given, stored = _SPACES[pixels.shape[-1]]
-    spaces: dict[str, Any] = {"colorspace": given, "outcolorspace": stored}
-    return bytes(jpeg8_encode(np.ascontiguousarray(pixels), quality, subsampling="444", optimize=optimise, **spaces))
+
+@cache
+def _tables(quality: int) -> list[list[int]]:
+    """The usual steps for lightness and for colour, in the order of YCCK."""
+    light, colour = JpegImageFile(
+        BytesIO(_saved(Image.new("RGB", (1, 1)), quality=quality).getvalue())
+    ).quantization.values()
+    return [light, colour, colour, light]
+
+
+def _encoded(pixels: Pixels, quality: int) -> bytes:
+    """Every channel has full resolution, so each block is coded by itself. Inks are stored as YCCK, not inverted."""
+    if pixels.shape[-1] != 4:
+        return _saved(
+            Image.fromarray(pixels.squeeze(2) if pixels.shape[-1] == 1 else pixels), quality=quality
+        ).getvalue()
+    *light, paper = Image.frombytes("CMYK", pixels.shape[1::-1], np.ascontiguousarray(~pixels).data).split()
+    channels = map(ImageChops.invert, Image.merge("RGB", light).convert("YCbCr").split())  # Pillow inverts them again
+    data = _saved(Image.merge("CMYK", [*channels, paper]), qtables=_tables(quality)).getvalue()
+    transform = data.index(b"Adobe") + 11
+    return data[:transform] + bytes([_YCCK]) + data[transform + 1 :]
 
 
 def _decoded(data: bytes) -> Pixels:
@@ -66,11 +89,11 @@ def _eased(inks: Pixels, quality: int, most: float) -> Pixels:
 def as_jpeg(pixels: Pixels, quality: int, ink_limit: float | None) -> tuple[bytes, float] | None:
     """8-bit pixels, which may be changed, and their largest ink when decoded. None if they cannot keep the limit."""
     if pixels.shape[-1] != 4:
-        return _encoded(pixels, quality, optimise=True), 0.0
+        return _encoded(pixels, quality), 0.0
     for top in range(0, len(pixels), _STRIP) if ink_limit and ink_limit < 400 else ():
         checkpoint()
         assert ink_limit is not None
         pixels[top : top + _STRIP] = _eased(pixels[top : top + _STRIP], quality, 2.55 * (ink_limit + 0.5))
-    data = _encoded(pixels, quality, optimise=True)
+    data = _encoded(pixels, quality)
     ink = largest_ink(_decoded(data))
     return None if is_over(ink, ink_limit) else (data, ink)
