@@ -42,7 +42,9 @@ def read_bytes(path: PathLike, limit: int, kind: str) -> bytes:
 
 
 def _unwritable(path: PathLike, error: OSError) -> InputError:
-    return InputError(f"{path}: cannot be written ({error.strerror or error})")
+    is_short_write = error.errno is None and str(error).endswith(" written")  # numpy tells no cause
+    cause = "the disk is full, or takes no file so large" if is_short_write else error.strerror or error
+    return InputError(f"{path}: cannot be written ({cause})")
 
 
 def _is_protected(path: Path) -> bool:

@@ -1,12 +1,14 @@
 """``convert``."""
 
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
 import cms_affine
 from cms_affine.base.choices import COORDINATES
-from cms_affine.base.errors import notices
+from cms_affine.base.errors import InputError, notices
+from cms_affine.base.shell import command_line
 from cms_affine.base.text import number
 from cms_affine.cli import options as takes
 from cms_affine.cli.output import print_json, print_table
@@ -109,9 +111,14 @@ def convert(
     """
     import numpy as np
 
+    from cms_affine.converting.names import SUFFIXES
+
     def described(*arguments: Any) -> dict[str, Any]:
         return {key: _plain(value.tolist()) for key, value in cms_affine.convert(*arguments).items()}
 
+    for word in (word for word in (device, *values) if Path(word).suffix.lower() in SUFFIXES):
+        example = command_line(["cms-affine", "apply", word, "--to", to or "TARGET"])
+        raise InputError(f"convert shows one colour; for a picture or a PDF, use: {example}")
     mapping = cms_affine.Mapping(device, to or device, **options)
     source, target = mapping.source, mapping.target
     start = source if to else target

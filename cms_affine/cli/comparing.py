@@ -19,11 +19,14 @@ _LEGEND = (
 _INK_LEGEND = " stray: the most ink on an empty plate; ink: the mean change of the total."
 
 
-def _print_advice(recommended: dict[str, dict[str, Any]]) -> None:
-    for advice in recommended.values():
-        kind = {"intent": ", a standard intent", "file": ", your file"}.get(advice["kind"], "")
-        print(printable(f"{advice['job']}: {advice['method']}{kind}"))
-        print(paragraph(advice["reason"], indent="  "))
+def _print_advice(recommended: dict[str, dict[str, Any]], with_figures: bool) -> None:
+    from cms_affine.comparing.advice import plain_name
+
+    for name, advice in recommended.items():
+        if name == "photographs" and "your_pictures" in recommended and not with_figures:
+            continue
+        print(paragraph(f"{advice['job']}: {plain_name(advice['method'])}"))
+        print(paragraph(advice["reason" if with_figures else "in_words"], indent="  "))
         print(f"  $ {printable(advice['command'])}\n")
 
 
@@ -34,6 +37,7 @@ def _print_advice(recommended: dict[str, dict[str, Any]]) -> None:
 )
 @click.option("--against", type=takes.PATH, multiple=True, metavar="FILE", help="Another link or output profile.")
 @takes.report
+@takes.flag("--table", "Also print the figures.")
 @takes.json
 @takes.mapping
 @takes.grid
@@ -43,6 +47,7 @@ def compare(
     image: tuple[Path, ...],
     against: tuple[Path, ...],
     output: Path | None,
+    table: bool,
     json: bool,
     **options: Any,
 ) -> None:
@@ -58,7 +63,11 @@ def compare(
         return print_json(
             {key: getattr(result, key) for key in ("recommended", "methods", "summary", "notes", "settings")}
         )
-    _print_advice(result.recommended)
+    _print_advice(result.recommended, table)
+    if not table:
+        return print(
+            paragraph(f"Report: {output}" if output else "See it with -o report.html, or the figures with --table.")
+        )
     keys = [key for key in HEADLINES if key in next(iter(result.methods.values()))]
     rows = [[printable(name), *(shown(key, row[key]) for key in keys)] for name, row in result.methods.items()]
     print_table([["", *(HEADLINES[key] for key in keys)], *rows])

@@ -51,7 +51,9 @@ def _print_record(result: "Converted") -> None:
 @click.command()
 @click.argument("images", metavar="FILE...", type=takes.PATH, nargs=-1, required=True)
 @click.option("--to", "target", metavar="TARGET", help="The device to convert to.  [default: the link's]")
-@click.option("--output", "-o", metavar="FILE|FOLDER", required=True, help="Where the results go.")
+@click.option(
+    "--output", "-o", metavar="FILE|FOLDER", help="Where the results go.  [default: a new name beside each input]"
+)
 @click.option("--from", "source", metavar="SOURCE", help="The source.  [default: the embedded profile, else sRGB]")
 @click.option("--link", metavar="FILE", help="A ready device link, in place of a mapping.")
 @takes.word("--intent", INTENTS, "Use a standard intent of the target in place of our mapping.")
@@ -67,11 +69,12 @@ def _print_record(result: "Converted") -> None:
 @takes.word("--compress", COMPRESSIONS, "How a PDF stores photographs that came as JPEG.  [default: lossless]")
 @click.option("--quality", type=int, metavar="1-100", help="Of such JPEGs.  [default: 85]")
 @takes.flag("--overprint-black", "Let a PDF's small black text and lines overprint.")
+@takes.flag("--strip-metadata", "Keep only a picture's resolution, orientation and credits.")
 @takes.proof
 @takes.mapping
 @takes.grid
 @takes.flag("--json", "Print each file's record as one line of JSON.")
-def apply(images: tuple[Path, ...], target: str | None, output: str, json: bool, **options: Any) -> None:
+def apply(images: tuple[Path, ...], target: str | None, output: str | None, json: bool, **options: Any) -> None:
     """Convert pictures and PDFs, or folders of them.
 
     A PDF keeps its text and vectors, and its default preset is photo.

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
+from cms_affine.base.choices import PRESETS
 from cms_affine.comparing.measures import Table, merit
 from cms_affine.comparing.summary import beside
 
@@ -26,6 +27,8 @@ class Job:
     deciding: tuple[str, ...]
     unseen: float
     told: tuple[str, ...]
+    #: What a lead means, in plain words.
+    gain: str
 
     def merit(self, table: Table, name: str) -> float:
         """Higher is better."""
@@ -53,10 +56,33 @@ _FAULTS = {
     "colour_under_black_percent": "prints coloured ink under black",
     "scale_reversals": "reverses the lightness of a step in a colour scale",
 }
+_PLAIN_FAULTS = {
+    "shadow_kept_percent": "shadows lose their detail",
+    **dict.fromkeys(_OVER_THE_BEST, "dark shapes merge with their ground"),
+    "crushed_percent": "vivid colours run together",
+    "crease": "gradients show bands",
+    "blue_shift": "blue turns purple",
+    "colour_under_black_percent": "black prints on four plates",
+    "scale_reversals": "a lighter step can print darker",
+}
+_PLAIN_NAMES = {
+    **{preset: f"our {preset} preset" for preset in PRESETS},
+    **{intent: f"the profile's {intent} intent" for intent in ("perceptual", "saturation")},
+    "fitted": "a conversion fitted to them",
+    "relative": "relative colorimetric",
+    "relative-bpc": "relative colorimetric with black point compensation",
+}
 JOBS = {
-    "your_pictures": Job("Your pictures", _PICTURE_NEEDS, _DIFFERENCES, 0.3, _DIFFERENCES),
+    "your_pictures": Job(
+        "Your pictures", _PICTURE_NEEDS, _DIFFERENCES, 0.3, _DIFFERENCES, "They look closer to the originals"
+    ),
     "photographs": Job(
-        "Photographs", _SAMPLE_NEEDS, _SAMPLE_DIFFERENCES, 0.3, (*_SAMPLE_DIFFERENCES, "crushed_percent")
+        "Photographs",
+        _SAMPLE_NEEDS,
+        _SAMPLE_DIFFERENCES,
+        0.3,
+        (*_SAMPLE_DIFFERENCES, "crushed_percent"),
+        "They look closer to the originals",
     ),
     "artwork": Job(
         "Artwork and charts",
@@ -64,6 +90,7 @@ JOBS = {
         ("vividness_percent",),
         3,
         ("crushed_percent", "crease", "vividness_percent", "mean_delta_e_2000"),
+        "Colours print more vividly",
     ),
     "colour_scales": Job(
         "Colour scales and heat maps",
@@ -71,8 +98,16 @@ JOBS = {
         ("scale_evenness",),
         3,
         ("scale_evenness", "swapped_percent"),
+        "Their steps stay more even",
     ),
-    "step_series": Job("Step series of one hue", {}, ("evenness",), 3, ("evenness", "merged_percent")),
+    "step_series": Job(
+        "Step series of one hue",
+        {},
+        ("evenness",),
+        3,
+        ("evenness", "merged_percent"),
+        "Tints and shades stay more evenly spaced",
+    ),
 }
 
 
@@ -120,7 +155,25 @@ def _advise(job: Job, table: Table, names: list[str]) -> dict[str, Any]:
         reason = _tie_broken(job, table, chosen, rival)
     else:
         reason = f"It {beside(table, chosen, rival, job.told)}."
-    return {"method": chosen, "kind": table[chosen]["kind"], "rival": rival, "visible": not alike, "reason": reason}
+    verdict = {"method": chosen, "kind": table[chosen]["kind"], "rival": rival, "visible": not alike}
+    return verdict | {"reason": reason, "in_words": _in_words(job, verdict, failed.get(rival))}
+
+
+def _in_words(job: Job, verdict: dict[str, Any], rivals_fault: str | None) -> str:
+    """The reason without figures."""
+    rival = plain_name(verdict["rival"])
+    if rivals_fault:
+        return f"With {rival}, {_PLAIN_FAULTS[rivals_fault]}."
+    if verdict["visible"]:
+        return f"{job.gain} than with {rival}."
+    return f"It looks like {rival}, " + (
+        "but keeps more detail in vivid colours." if verdict["kind"] == "preset" else "and you already have it."
+    )
+
+
+def plain_name(method: str) -> str:
+    """As an editor's dialog would call it."""
+    return _PLAIN_NAMES.get(method, method)
 
 
 def _ruled_out(job: Job, table: Table, chosen: str, rival: str, need: str) -> str:

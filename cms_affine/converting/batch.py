@@ -12,7 +12,8 @@ from cms_affine.base.choices import DEPTHS, FORMATS
 from cms_affine.base.errors import InputError, choose, notices, option
 from cms_affine.base.files import Originals, PathLike, Paths, as_paths, check_folder, check_output
 from cms_affine.base.job import Cancelled, Listener, Signal, running, stage, track
-from cms_affine.converting.names import PDF, SUFFIXES, Names, file_format
+from cms_affine.converting.names import PDF, SUFFIXES, Names, NamesBeside, file_format
+from cms_affine.converting.proofs import protect_print_file
 from cms_affine.converting.result import Converted, attempt
 from cms_affine.converting.storage import Storage
 from cms_affine.converting.tasks import DocumentTask, Page, PictureTask, Task
@@ -24,14 +25,15 @@ from cms_affine.documents.standards import check_target
 from cms_affine.images import lookup
 from cms_affine.images.formats.reading import open_image
 from cms_affine.images.gathering import gather
+from cms_affine.images.metadata.stripping import has_location
 from cms_affine.images.pixels import route_for
 from cms_affine.mapping.options import Options
 from cms_affine.routing.conventions import PICTURES
 from cms_affine.routing.request import Request, checked_request
 from cms_affine.routing.router import Router
 
-#: The name of a result, from its place within the batch and its format.
-Naming = Callable[[Path, str], Path]
+#: The name of a result, from its input, its place within the batch and its format.
+Naming = Callable[[Path, Path, str], Path]
 
 
 def _names_one_file(output: PathLike, inputs: list[Path]) -> bool:
@@ -75,9 +77,17 @@ class _Batch:
         if self._finished:
             self._finished(result)
 
+    def _name(self, name_for: Naming, path: Path, place: Path, kind: str) -> Path:
+        name = name_for(path, place, kind)
+        if self._request.proof:
+            protect_print_file(name)
+        return name
+
     def _task(self, path: Path, name_for: Callable[[str], Path]) -> Task:
         storage = self._storage
         if is_pdf(path):
+            if storage.strips_metadata:
+                notices.warning(f"{path}: keeps its metadata; {option('strip_metadata')} is for picture files")
             if self._settings.size:
                 notices.warning(f"{path}: keeps its own size; {option('size')} is for picture files")
             if storage.format not in (None, PDF) or storage.depth:
@@ -85,11 +95,17 @@ class _Batch:
             return DocumentTask(path, name_for(PDF), self._request, self._settings)
         with open_image(path) as (own, pictures):
             kind = storage.format_for(path, own, pictures)
+            name = name_for(kind)
             pages = [Page(route_for(page, self._router), storage.depth_for(page, kind)) for page in pictures]
+        if any(page.route.by_default_preset for page in pages):
+            advice = f"{option('preset', 'photo')} suits photographs, and graphics artwork"
+            notices.warning(f"no preset was named, so affine is used; {advice}")
+        if kind != PDF and not storage.strips_metadata and any(has_location(page.metadata) for page in pictures):
+            notices.warning(f"{path}: its GPS location is passed on; {option('strip_metadata', True)} leaves that out")
         if kind != PDF and (unused := self._settings.given):
             notices.warning(f"{' and '.join(map(option, unused))} can shape only a PDF, and not a {kind.upper()}")
         finishing, limit = (self._request, self._settings) if kind == PDF else None, self._request.target.ink_limit
-        return PictureTask(path, name_for(kind), kind, self._router.destination, pages, limit, finishing)
+        return PictureTask(path, name, kind, self._router.destination, pages, limit, storage.strips_metadata, finishing)
 
     def _plan(self, places: dict[Path, Path], name_for: Naming) -> list[Task]:
         """A file that can have no task is finished at once. Building the pictures' links counts as one more file."""
@@ -98,7 +114,7 @@ class _Batch:
         with stage(has_pictures / (len(places) + 1)):
             for path, place in track(list(places.items()), "Reading headers", share=1):
                 with stage(1, file=path):
-                    planned, said = attempt(path, partial(self._task, path, partial(name_for, place)))
+                    planned, said = attempt(path, partial(self._task, path, partial(self._name, name_for, path, place)))
                 self._planning_notices[path] = said
                 self._log(said)
                 if isinstance(planned, Converted):
@@ -124,7 +140,7 @@ class _Batch:
 
 def convert_images(
     inputs: Paths,
-    output: PathLike,
+    output: PathLike | None = None,
     target: DeviceLike | None = None,
     *,
     source: DeviceLike | None = None,
@@ -144,6 +160,7 @@ def convert_images(
     compress: str | None = None,
     quality: int | None = None,
     overprint_black: bool = False,
+    strip_metadata: bool = False,
     executor: Executor | None = None,
     progress: Listener | None = None,
     cancel: Signal | None = None,
@@ -152,10 +169,11 @@ def convert_images(
 ) -> list[Converted]:
     """Convert pictures, PDFs and folders of them to `target`. A bad file gets an `error`, and the rest finish.
 
-    `output` is a folder, or a file if there is one input. `finished` is called with each file's record as soon as
-    there is one. The arguments before `executor`, and `options`, are those of ``apply``.
+    `output` is a folder, or a file if there is one input. Without it, results get new names beside their inputs.
+    `finished` is called with each file's record as soon as there is one. The arguments before `executor`, and
+    `options`, are those of ``apply``.
     """
-    paths, destination = as_paths(inputs), Path(output)
+    paths, destination = as_paths(inputs), None if output is None else Path(output)
     format = format and choose("the format", format, FORMATS)
     depth = choose("the depth", str(depth), DEPTHS) if depth else None
     settings = Settings.checked(
@@ -169,10 +187,11 @@ def convert_images(
         overprint_black=overprint_black,
     )
     device_files = [file for file in (target, source, link) if isinstance(file, str | os.PathLike)]
-    if single := _names_one_file(output, paths):
+    single = output is not None and _names_one_file(output, paths)
+    if destination and single:
         check_output(destination, [*paths, *device_files])
         format = file_format(paths[0], destination, format)
-    else:
+    elif destination:
         check_folder(destination)
     if settings.standard and (format := format or PDF) != PDF:
         raise InputError(f"only a PDF can be {settings.standard.name}; write a .pdf, or leave out {option('standard')}")
@@ -191,7 +210,9 @@ def convert_images(
             )
         if settings.standard:
             check_target(settings.standard, request)
-        batch = _Batch(request, Storage.checked(format, depth, request), settings, finished)
+        batch = _Batch(request, Storage.checked(format, depth, strip_metadata, request), settings, finished)
         places = gather(paths, destination, with_documents=True)
+        if destination is None:
+            return batch.run(places, NamesBeside(paths, "proof" if proof else "print").claim, executor)
         names = Names(destination, Originals([*paths, *places, *device_files]))
-        return batch.run(places, (lambda *_: destination) if single else names.claim, executor)
+        return batch.run(places, lambda _, place, kind: destination if single else names.claim(place, kind), executor)

@@ -1,5 +1,6 @@
 """What a batch's results are called."""
 
+import os
 from itertools import chain, count
 from pathlib import Path
 
@@ -29,6 +30,10 @@ def file_format(source: Path, output: Path, chosen: str | None) -> str | None:
     return chosen or named
 
 
+def _suffix(place: Path, kind: str) -> str:
+    return place.suffix if SUFFIXES.get(place.suffix.lower()) == kind else _USUAL_SUFFIX[kind]
+
+
 class Names:
     """Hands out names in a folder, never one twice: not even on a disk that ignores letter case."""
 
@@ -40,7 +45,7 @@ class Names:
 
     def claim(self, place: Path, kind: str) -> Path:
         """The name for a result. One that is refused stays taken, so that the others keep theirs from run to run."""
-        suffix = place.suffix if SUFFIXES.get(place.suffix.lower()) == kind else _USUAL_SUFFIX[kind]
+        suffix = _suffix(place, kind)
         stems = chain([place.stem], (f"{place.stem}-{number}" for number in count(2)))
         paths = (self._folder / place.with_name(stem + suffix) for stem in stems)
         path = next(path for path in paths if str(path).casefold() not in self._taken)
@@ -50,3 +55,31 @@ class Names:
             self._writable.add(path.parent)
         self._originals.protect(path)
         return path
+
+
+def _unused(path: Path, taken: set[str]) -> Path:
+    paths = chain([path], (path.with_stem(f"{path.stem}-{number}") for number in count(2)))
+    path = next(path for path in paths if not os.path.lexists(path) and str(path).casefold() not in taken)
+    taken.add(str(path).casefold())
+    return path
+
+
+class NamesBeside:
+    """For results that were given no place: each gets a new name beside its input, and a folder a new folder."""
+
+    def __init__(self, inputs: list[Path], word: str) -> None:
+        self._word, self._taken = word, set[str]()
+        folders = [given if given.name not in ("", "..") else given.resolve() for given in inputs if given.is_dir()]
+        self._folders = {folder.resolve(): self._new_folder(folder) for folder in folders}
+
+    def _new_folder(self, folder: Path) -> Path:
+        names = chain([""], (f"-{number}" for number in count(2)))
+        paths = (folder.parent / f"{folder.name}-{self._word}{ending}" for ending in names)
+        return next(path for path in paths if not os.path.lexists(path))
+
+    def claim(self, path: Path, place: Path, kind: str) -> Path:
+        root = Path(os.path.abspath(path)).parents[len(place.parts) - 1].resolve()  # noqa: PTH100 (a link stays where it is)
+        folder, suffix = self._folders.get(root), _suffix(place, kind)
+        wished = folder / place.with_suffix(suffix) if folder else path.with_name(f"{path.stem}-{self._word}{suffix}")
+        check_folder(wished.parent)
+        return _unused(wished, self._taken)

@@ -21,19 +21,20 @@ class Storage:
     format: str | None
     depth: str | None
     holds_cmyk: bool
+    strips_metadata: bool
 
     @classmethod
-    def checked(cls, format: str | None, depth: str | None, request: Request) -> Storage:
+    def checked(cls, format: str | None, depth: str | None, strips_metadata: bool, request: Request) -> Storage:
         holds_cmyk = request.target.space == "CMYK" and not request.proof
         if format == "png" and holds_cmyk:
             remedy = f"write a .tif or .jpg, or preview with {option('proof', True)}"
             raise InputError(f"PNG cannot hold {request.target.name}'s CMYK; {remedy}")
         if format and depth and depth not in _DEPTHS[format]:
             raise InputError(f"{format.upper()} cannot hold {option('depth', depth)}; write a .tif")
-        return cls(format, depth, holds_cmyk)
+        return cls(format, depth, holds_cmyk, strips_metadata)
 
     def _keeping(self, own: str) -> str:
-        kind = own if own in _DEPTHS else "png"
+        kind = own if own in _DEPTHS else "tiff" if own == "psd" else "png"
         return "tiff" if (kind == "png" and self.holds_cmyk) or self.depth not in (None, *_DEPTHS[kind]) else kind
 
     def format_for(self, path: Path, own: str, pages: list[Picture]) -> str:

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import BinaryIO, NamedTuple
 
-from cms_affine.base.errors import notices, option
+from cms_affine.base.errors import notices
 from cms_affine.base.files import whole_file
 from cms_affine.converting.result import Converted
 from cms_affine.documents.settings import Settings
@@ -14,6 +14,7 @@ from cms_affine.documents.standards import Standard
 from cms_affine.documents.summary import Summary
 from cms_affine.images.formats.reading import open_image
 from cms_affine.images.formats.writing import write_image
+from cms_affine.images.metadata.stripping import stripped
 from cms_affine.images.picture import Picture
 from cms_affine.images.pixels import Gauges, converted
 from cms_affine.routing.request import Request
@@ -48,6 +49,7 @@ class PictureTask:
     destination: Destination
     pages: list[Page]
     ink_limit: float | None
+    strips_metadata: bool
     #: What a PDF is made by.
     finishing: tuple[Request, Settings] | None = None
 
@@ -56,6 +58,8 @@ class PictureTask:
             from cms_affine.documents.pictures import write_pictures
 
             return _told(self, write_pictures(results, gauges, self.input, self.output, *self.finishing, _vet))
+        if self.strips_metadata:
+            results = [replace(page, metadata=stripped(page.metadata)) for page in results]
         self.output.parent.mkdir(parents=True, exist_ok=True)
         with whole_file(self.output) as file:
             write_image(file, self.kind, results)
@@ -72,9 +76,6 @@ class PictureTask:
             result = self._write(results, gauges)
         if gauges.clipped.is_set():
             notices.warning(f"{self.input}: {_CLIPPED}")
-        if any(page.route.by_default_preset for page in self.pages):
-            advice = f"{option('preset', 'photo')} suits photographs, and graphics artwork"
-            notices.warning(f"no preset was named, so affine is used; {advice}")
         return result
 
 

@@ -13,13 +13,16 @@ from cms_affine.base.errors import InputError, one_line
 from cms_affine.colorimetry import D50
 from cms_affine.devices.device import Device
 from cms_affine.devices.separation import Separation, darkest_neutral
+from cms_affine.devices.solver import solve
 from cms_affine.icc import engine
 from cms_affine.icc.header import DEVICE_KINDS, DEVICE_SPACES, IccFile
+from cms_affine.icc.mending import with_neutral_greys
 from cms_affine.triangle.curved import CurvedSolid
 
 #: The limit for a CMYK profile that has no separation tables to show one.
 USUAL_INK = 300.0
 
+_ABOVE_WHITE = 100.5  # L*
 _NEEDED = "an RGB, CMYK or grey profile of a display, a printer or a working space is needed"
 
 
@@ -65,7 +68,7 @@ class ProfiledDevice(Device):
     def open(cls, file: IccFile, name: str | None = None) -> Self:
         """The device that `file` describes, called by its description unless it is given a `name`."""
         check_usable(file)
-        device = cls(one_line(name or file.description), file.space, file)
+        device = cls(one_line(name or file.description), file.space, with_neutral_greys(file))
         device.to_pcs(np.zeros(device.channels))  # LittleCMS refuses a damaged table here, before any work
         return device
 
@@ -160,7 +163,21 @@ class ProfiledDevice(Device):
     def separate(self, cube: Floats) -> Floats:
         return self._separation(cube) if self.space == "CMYK" else cube
 
+    @cached_property
+    def _paper(self) -> Floats | None:
+        """A scanner's profile leaves room above white. These are then the values of white, past which none counts."""
+
+        def colours(values: Floats) -> Floats:
+            return engine.transform(values, self.file, engine.lab())
+
+        if self.space == "CMYK" or colours(np.ones(self.channels))[0] < _ABOVE_WHITE:
+            return None
+        greys = lattice(1021, 1).repeat(self.channels, axis=1)
+        start = greys[np.argmax(colours(greys)[:, 0] >= 100)]
+        return np.ravel(start if self.space == "GRAY" else solve(colours, np.array([[100.0, 0, 0]]), start[None]))
+
     def to_pcs(self, values: Floats) -> Floats:
+        values = values if self._paper is None else np.minimum(values, self._paper)
         return engine.transform(values, self.file, engine.lab())
 
     def to_lab(self, values: Floats) -> Floats:

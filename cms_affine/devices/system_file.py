@@ -54,7 +54,7 @@ def _system(text: str, name: str) -> System:
             colours[_KEYS[key]] = _colour(_KEYS[key], value)
         elif key == "name":
             name = one_line(value)[:200] or name
-        elif key == "format" and value != FORMAT:
+        elif key == "format" and parse_number(str(value)) != FORMAT:
             raise InputError(f"written in format {one_line(value)}; this release reads format {FORMAT}, so upgrade")
         elif key not in ("format", "description"):
             unknown.append(key)

@@ -16,13 +16,13 @@ from cms_affine.documents.settings import PAGE_SIDES, POINTS_IN_MM, Settings
 from cms_affine.documents.summary import Summary
 from cms_affine.documents.work import Work
 from cms_affine.icc.header import CHANNELS
+from cms_affine.images.metadata.bundle import LEAST_DPI, UNSTATED_DPI
 from cms_affine.images.picture import Picture
 from cms_affine.images.pixels import Gauges
 from cms_affine.routing.conventions import PICTURES
 from cms_affine.routing.request import Request
 from cms_affine.routing.router import Router
 
-_UNSTATED_DPI, _PRINT_DPI = 72.0, 295.0
 _NEARLY_FITS = 1.02  # so little is cut off rather than leave a white edge
 #: By EXIF's orientation: how the unit square must be turned to stand upright.
 _UPRIGHT: dict[int, Matrix] = {
@@ -39,7 +39,7 @@ _UPRIGHT: dict[int, Matrix] = {
 
 def _own_size(picture: Picture) -> tuple[float, float]:
     """In points, as it stands upright."""
-    across, down = picture.metadata.resolution or (_UNSTATED_DPI,) * 2
+    across, down = picture.metadata.resolution or (UNSTATED_DPI,) * 2
     width, height = 72 * picture.width / across, 72 * picture.height / down
     return (height, width) if picture.metadata.exif.orientation in (5, 6, 7, 8) else (width, height)
 
@@ -52,7 +52,7 @@ def _page_size(picture: Picture, work: Work) -> tuple[float, float]:
     elif size:
         width, height = size.width, size.width * height / width
     elif not picture.metadata.resolution:
-        work.summary.note(f"it states no resolution, so {_UNSTATED_DPI:g} dpi is taken; {option('size')} sets the page")
+        work.summary.note(f"it states no resolution, so {UNSTATED_DPI:g} dpi is taken; {option('size')} sets the page")
     if not PAGE_SIDES[0] <= min(width, height) <= max(width, height) <= PAGE_SIDES[1]:
         measures = f"{width / POINTS_IN_MM:.0f} × {height / POINTS_IN_MM:.0f} mm"
         raise UnconvertibleError(f"a page cannot measure {measures}; give another with {option('size')}")
@@ -67,7 +67,7 @@ def _place(picture: Picture, page: Box, work: Work) -> Matrix:
     if scale != filling:
         fills = f"{scale * width / POINTS_IN_MM:.0f} × {scale * height / POINTS_IN_MM:.0f} mm"
         work.summary.note(f"the picture has another shape than the page, so it takes only {fills} of it")
-    if (dpi := min(picture.metadata.resolution or (_UNSTATED_DPI,)) / scale) < _PRINT_DPI:
+    if (dpi := min(picture.metadata.resolution or (UNSTATED_DPI,)) / scale) < LEAST_DPI:
         work.summary.note(f"the picture has {dpi:.0f} dpi at this size, and shops ask for 300")
     width, height = scale * width, scale * height
     upright = _UPRIGHT.get(picture.metadata.exif.orientation or 1, _UPRIGHT[1])

@@ -143,17 +143,22 @@ def parse(data: bytes, name: str) -> IccFile:
     if not is_profile(data):
         raise InputError(f"{name}: not an ICC profile; give an .icc or .icm file")
     size, count = int.from_bytes(data[:4]), int.from_bytes(data[128:132])
-    if len(data) < max(size, 132):
-        raise InputError(f"{name}: the profile is truncated ({len(data)} of {size} bytes); get a complete copy")
+    truncated = InputError(f"{name}: the profile is truncated ({len(data)} of {size} bytes); get a complete copy")
+    if len(data) < 132 or (len(data) < size and 132 + 12 * count > len(data)):
+        raise truncated
     if data[8] > 4:
         raise InputError(f"{name}: an ICC version {data[8]} profile; only versions 2 and 4 can be read")
     if count > _TAG_LIMIT or 132 + 12 * count > len(data):
         raise InputError(f"{name}: the profile's tag table is damaged; get a sound copy")
     spans = {}
     for code, offset, length in struct.iter_unpack(">4sII", data[132 : 132 + 12 * count]):
+        if len(data) < min(offset + length, size):
+            raise truncated
         if offset + length > len(data):
             raise InputError(f"{name}: the profile is truncated in its {_signature(code)} tag; get a complete copy")
         spans[_signature(code)] = (offset, length)
+    if not max(map(sum, spans.values()), default=0) <= size <= len(data):  # every tag is whole, so the header is wrong
+        data = len(data).to_bytes(4) + data[4:]
     return IccFile(name, data, spans)
 
 

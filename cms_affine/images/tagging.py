@@ -13,6 +13,7 @@ from cms_affine.base.errors import InputError, notices
 from cms_affine.colorimetry import xy_to_xyz
 from cms_affine.icc import engine, header
 from cms_affine.icc.header import CHANNELS, DEVICE_SPACES, IccFile
+from cms_affine.icc.mending import with_neutral_greys
 from cms_affine.icc.rgb_spaces import SPACES, SRGB_PRIMARIES, matrix_profile, rgb_space, tone_curve
 from cms_affine.images.labels import ColourLabels
 from cms_affine.images.picture import Picture
@@ -35,13 +36,12 @@ _PRIMARIES: dict[int, tuple[tuple[float, float], ...]] = {
     12: (_D65, *SPACES["DisplayP3"].primaries),
     22: (_D65, (0.630, 0.340), (0.295, 0.605), (0.155, 0.077)),
 }
-#: Its table 3, in the form of `Space.curve`.
+#: Its table 3, in the form of `Space.curve`. Video's codes name a camera's curve, which no display undoes: viewers show
+#: such pictures as sRGB.
 _TRANSFERS: dict[int, tuple[float, ...]] = {
-    **dict.fromkeys((1, 6, 11, 12, 14, 15), SPACES["Rec2020"].curve),
-    **dict.fromkeys((13, _UNSPECIFIED), SPACES["sRGB"].curve),
+    **dict.fromkeys((1, 6, 7, 11, 12, 13, 14, 15, _UNSPECIFIED), SPACES["sRGB"].curve),
     4: (2.2,),
     5: (2.8,),
-    7: (1 / 0.45, 0.1115, 0.0912, 4.0),
     8: (1.0,),
     17: (2.6,),
 }
@@ -59,7 +59,7 @@ def _embedded(picture: Picture, data: bytes) -> IccFile:
         channels_fit = file.space == picture.space or (picture.space, file.space) == ("GRAY", "RGB")
         if channels_fit and file.kind in header.DEVICE_KINDS:
             engine.transform(np.zeros(CHANNELS[file.space]), file, engine.lab())
-            return file
+            return with_neutral_greys(file)
     except InputError:
         raise _UnknownColoursError(f"{picture.name}: its embedded profile is damaged; {_ASSIGN}") from None
     held = f"for {DEVICE_SPACES.get(file.space, file.space)}" if file.kind in header.DEVICE_KINDS else file.what

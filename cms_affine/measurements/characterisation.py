@@ -5,13 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from cms_affine.base.arrays import Floats, lattice
-from cms_affine.base.errors import option
+from cms_affine.base.errors import InputError, option
 from cms_affine.colorimetry import D50
 from cms_affine.icc.colour_tables import FORWARD_POINTS
 from cms_affine.measurements.additive import trend_of
 from cms_affine.measurements.model import fit
 from cms_affine.measurements.patches import Patches
 from cms_affine.measurements.sifting import Sifted, sift
+from cms_affine.measurements.slips import without_slips
 
 _FEWEST = {"RGB": 40, "CMYK": 100}
 _LISTED = 10
@@ -66,6 +67,11 @@ def _named(patches: Patches, sifted: Sifted) -> list[str]:
 def characterise(patches: Patches, keep_patches: bool = False) -> Characterisation:
     """`keep_patches` leaves none out as misread."""
     _check(patches)
+    patches, slips = without_slips(patches, keep_patches)
+    try:
+        _check(patches)
+    except InputError:
+        raise patches.table.refusal("", f"too little of the chart is left: {slips[0]}") from None
     sifted = sift(patches, keep_patches)
     values, trend = sifted.values, trend_of(sifted.values, sifted.lab, patches.display)
     model = fit(values, sifted.lab - trend(values), sifted.noise)
@@ -81,5 +87,5 @@ def characterise(patches: Patches, keep_patches: bool = False) -> Characterisati
     points = FORWARD_POINTS[values.shape[1]]
     grid = model.grid(points) + trend(lattice(points, values.shape[1]))
     grid[(0,) * 4 if patches.space == "CMYK" else (-1,) * 3] = (100, 0, 0)  # the fit is within 1e-4 of it
-    remarks = [summary, *_named(patches, sifted), *sifted.remarks]
+    remarks = [summary, *slips, *_named(patches, sifted), *sifted.remarks]
     return Characterisation(grid, D50 if patches.display else sifted.white, remarks)

@@ -1,7 +1,9 @@
 """From a table's text to device values and measured colours."""
 
 import re
-from dataclasses import dataclass
+from collections.abc import Collection
+from dataclasses import dataclass, replace
+from typing import TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,6 +15,8 @@ from cms_affine.measurements.colours import measured_xyz
 from cms_affine.measurements.columns import Columns
 from cms_affine.measurements.medium import is_display
 from cms_affine.measurements.table import Table, has_colours, standard_names
+
+Item = TypeVar("Item")
 
 _SCALES = (1, 100, 255)
 
@@ -49,6 +53,17 @@ class Patches:
         """The colours in ICC's connection space, where the XYZ `white` is L* 100."""
         return xyz_to_lab(self.xyz @ bradford(white, D50).T if self.display else self.xyz * D50 / white, D50)
 
+    def without(self, rows: Collection[int]) -> "Patches":
+        kept = [row for row in range(len(self.xyz)) if row not in rows]
+
+        def picked(column: list[Item]) -> list[Item]:
+            return [column[row] for row in kept]
+
+        table = replace(self.table, rows=picked(self.table.rows), places=picked(self.table.places))
+        return Patches(
+            table, self.space, self.values[kept], self.xyz[kept], self.display, picked(self.ids), picked(self.names)
+        )
+
     def label(self, index: int) -> str:
         """A patch as a message names it."""
         own = self.ids[index] or self.names[index]
@@ -62,6 +77,10 @@ def device_values(table: Table) -> tuple[str, Floats]:
         if match := re.fullmatch(r"([5-9A-F])CLR1|PC([5-9])1|(CMYK[A-Z0-9]{1,8})C", name):
             inks = len(match[3]) if match[3] else int(match[1] or match[2], 16)
             raise table.refusal(table.header, f"measures {inks} inks; only RGB and CMYK devices can be mapped")
+    if not columns.has("RGB") and (
+        "CMYC" in columns.names or ({"C", "M"} <= set(columns.names) and not columns.has("CMYK"))
+    ):
+        raise table.refusal(table.header, "measures CMY without black; only RGB and CMYK devices can be mapped")
     spaces = [space for space in ("RGB", "CMYK") if columns.has(space)]
     if len(spaces) > 1:
         raise table.refusal(

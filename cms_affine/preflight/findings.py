@@ -10,8 +10,6 @@ from cms_affine.documents.summary import named_pages
 from cms_affine.images.picture import Pixels
 
 FAULT, ADVICE = "fault", "advice"
-#: Pictures are to have 300 dots per inch; programs round their sizes.
-LEAST_DPI = 295
 _MOST_PLACES = 100  # for each finding on each page
 
 

@@ -15,7 +15,8 @@ from cms_affine.documents.geometry.boxes import NOWHERE, Box, scales
 from cms_affine.documents.pdf.objects import Node, name_of
 from cms_affine.documents.scene import DISPLAY_TYPE, Placed, Scene, page_box
 from cms_affine.icc.header import IccFile
-from cms_affine.preflight.findings import LEAST_DPI, Findings
+from cms_affine.images.metadata.bundle import LEAST_DPI
+from cms_affine.preflight.findings import Findings
 from cms_affine.preflight.identity import by_apply
 
 _SLACK = 0.01  # points by which a box may pass another

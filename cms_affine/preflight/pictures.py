@@ -15,9 +15,10 @@ from cms_affine.icc.rgb_spaces import rgb_space
 from cms_affine.images.colours import on_white
 from cms_affine.images.formats.reading import open_image
 from cms_affine.images.ink import largest_ink
+from cms_affine.images.metadata.bundle import LEAST_DPI
 from cms_affine.images.picture import Picture, Pixels, to_depth
 from cms_affine.images.tagging import tag_of
-from cms_affine.preflight.findings import LEAST_DPI, Findings
+from cms_affine.preflight.findings import Findings
 from cms_affine.preflight.plates import SHOWN_SIDE, as_inks, check_ink, note_colour, show
 
 

@@ -69,6 +69,13 @@ def _about_pins(file: IccFile, mapping: Mapping) -> list[str]:
     ]
 
 
+def _about_source(file: IccFile, mapping: Mapping) -> list[str]:
+    """An editor converts any picture to an output profile without a word, though its table is for one source."""
+    if file.kind != "prtr" or mapping.source.name != "sRGB" or pipeline_of(mapping).is_plain:
+        return []
+    return ["It is for pictures in sRGB, and clips what lies beyond. Most phones' pictures need one from DisplayP3."]
+
+
 def _largest_ink(file: IccFile, mapping: Mapping) -> float | None:
     """Between nodes inks are mixed, so the most ink lies on a node."""
     if file.kind == "abst" or mapping.target.space != "CMYK":
@@ -85,5 +92,6 @@ def review(profile: Profile, mapping: Mapping) -> Review:
     errors = np.linalg.norm(colours_through(file, mapping, values) - exact_colours(file, mapping, values), axis=-1)
     sees_plates = file.kind == "link" and pipeline.is_press_to_press
     remarks = plates.sentences(pipeline) if sees_plates else _about_pins(file, mapping)
+    remarks += _about_source(file, mapping)
     warnings = warnings_for(mapping) + _about_black(mapping, sees_plates)
     return Review(float(errors.mean()), float(errors.max()), _largest_ink(file, mapping), remarks, warnings)

@@ -32,6 +32,7 @@ from cms_affine.documents.work import DEVICE_NAMES, Work
 from cms_affine.icc import engine, header
 from cms_affine.icc.grey_spaces import curve_profile, greys_of
 from cms_affine.icc.header import CHANNELS, IccFile
+from cms_affine.icc.mending import with_neutral_greys
 from cms_affine.icc.rgb_spaces import matrix_profile, rgb_space
 from cms_affine.routing.route import Tag
 
@@ -53,7 +54,7 @@ def checked_profile(data: bytes) -> IccFile:
             return file
         if file.kind in header.DEVICE_KINDS and file.space in header.DEVICE_SPACES:
             engine.transform(np.zeros(CHANNELS[file.space]), file, engine.lab())
-            return file
+            return with_neutral_greys(file)
     except InputError:
         raise damaged("its ICC profile cannot be read") from None
     raise UnconvertibleError(f"its ICC profile is {file.what} for {file.space}, which cannot be a source")

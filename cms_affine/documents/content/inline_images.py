@@ -1,7 +1,6 @@
 """Where an inline image (8.9.7) ends. Its data may hold the letters that close it, so the data itself is followed."""
 
 import re
-import zlib
 from collections.abc import Callable
 
 import pikepdf
@@ -20,7 +19,7 @@ _END = re.compile(rb"[\s\0]*EI(?!%s)" % REGULAR)
 _LIKELY_END = re.compile(rb"[\s\0]EI(?=[\s\0]*$|(?!%s)(?:[\s -~]{11}|[\s -~]{0,10}(?:$|[%%(])))" % REGULAR)
 _JPEG_MARKER = re.compile(rb"\xff([^\0\xff\x01\xd0-\xd8])")
 _LONGEST_HEADER = 10_000
-_END_OF_RUNS = 128
+_END_OF_RUNS, _CHECKSUM = 128, 4
 _KEYS = {
     "/BPC": "/BitsPerComponent",
     "/CS": "/ColorSpace",
@@ -48,18 +47,6 @@ def _header(content: bytes, start: int) -> tuple[Node, int]:
             header.DecodeParms = [step.parameters for step in steps]
         return header, found.end()
     raise damaged("an inline image has no data")
-
-
-def _flate_end(content: bytes, start: int) -> int:
-    inflater, position, size = zlib.decompressobj(), start, 0
-    while not inflater.eof and position < len(content) and size <= STREAM:
-        part = content[position : position + 4096]
-        try:
-            size += len(inflater.decompress(part))
-        except zlib.error:
-            raise damaged(streams.UNREADABLE) from None
-        position += len(part)
-    return position - len(inflater.unused_data)
 
 
 def _runs_end(content: bytes, position: int, size: int) -> int:
@@ -97,7 +84,7 @@ def _data_end(content: bytes, start: int, header: Node, channels: Callable[[Node
             mark = b">" if name == "/ASCIIHexDecode" else b"~>"
             return found + len(mark) if (found := content.find(mark, start)) >= 0 else None
         case "/FlateDecode":
-            return _flate_end(content, start)
+            return start + streams.flate_extent(memoryview(content)[start:], STREAM)[0] + _CHECKSUM
         case "/RunLengthDecode":
             return _runs_end(content, start, _size(header, channels))
         case "/LZWDecode":

@@ -9,6 +9,7 @@ from typing import BinaryIO
 import pikepdf
 
 from cms_affine.base.files import MEGABYTE
+from cms_affine.documents.file.tables import check_tables
 from cms_affine.documents.pdf import limits, streams
 from cms_affine.documents.pdf.faults import UnconvertibleError, damaged, damaged_by_qpdfs_account
 from cms_affine.documents.pdf.objects import Node
@@ -55,6 +56,7 @@ def _check_changeable(pdf: pikepdf.Pdf, objects: list[Node]) -> None:
 
 def read_document(file: BinaryIO, *, to_change: bool) -> pikepdf.Pdf:
     """This reads every object, and so finds damage before any work is done."""
+    check_tables(file)
     with streams.bounded(limits.STREAM):  # objects may be packed in streams
         try:
             pdf = pikepdf.open(file, attempt_recovery=False)

@@ -15,6 +15,8 @@ from cms_affine.documents.pdf.faults import UnconvertibleError, damaged
 from cms_affine.documents.pdf.limits import Allowance
 from cms_affine.documents.pdf.objects import Node, integer, listed, name_of
 
+Bytes = bytes | memoryview
+
 UNREADABLE = "its compressed data cannot be read"
 
 _ABBREVIATIONS = {
@@ -29,7 +31,11 @@ _ABBREVIATIONS = {
 _GENERAL = ("/ASCIIHexDecode", "/ASCII85Decode", "/LZWDecode", "/FlateDecode", "/RunLengthDecode")
 _PARAMETERS = ("/Predictor", "/Colors", "/BitsPerComponent", "/Columns", "/EarlyChange")
 _MOST_FILTERS = 5
-_LZW_RATIO = 3000  # it cannot compress more
+#: No data inflates by more.
+RATIOS = {"/FlateDecode": 1032, "/LZWDecode": 3000, "/RunLengthDecode": 64}
+#: From pikepdf 10.14, which has no wheels for older Macs.
+CAN_BOUND = hasattr(pikepdf.settings, "set_qpdf_limits")
+_ZLIB_HEADER, _FLATE_STEP, _END_OF_RUNS = 2, 4096, 128
 _LZW_CLEAR, _LZW_END, _LZW_CODES = 256, 257, 258
 _FLUSH = b"\0\0\xff\xff"
 _BOUNDED = ("flate_max_memory", "png_max_memory", "run_length_max_memory", "tiff_max_memory")
@@ -54,7 +60,10 @@ def filters(stream: Node) -> list[Filter]:
 
 @contextmanager
 def bounded(limit: int) -> Iterator[None]:
-    """qpdf inflates no stream past `limit` in the block. Its limits hold for the whole process, hence the lock."""
+    """qpdf inflates no stream past `limit` in the block, if it `CAN_BOUND`. That holds for the whole process."""
+    if not CAN_BOUND:
+        yield
+        return
     with _bounding:
         bounds: dict[str, Any] = dict.fromkeys(_BOUNDED, max(limit, 1))
         before: dict[str, Any] = pikepdf.settings.set_qpdf_limits(**bounds)
@@ -64,7 +73,26 @@ def bounded(limit: int) -> Iterator[None]:
             pikepdf.settings.set_qpdf_limits(**before)
 
 
-def lzw_extent(data: bytes | memoryview, parameters: Node, most: int) -> tuple[int, int]:
+def flate_extent(data: Bytes, most: int) -> tuple[int, int]:
+    """How many bytes of `data` are one Flate stream, and to how many they inflate. Counting stops past `most`."""
+    inflater, position, size = zlib.decompressobj(-zlib.MAX_WBITS), _ZLIB_HEADER, 0
+    with suppress(zlib.error):  # whoever decodes it will say so
+        while not inflater.eof and position < len(data) and size <= most:
+            size += len(inflater.decompress(data[position : position + _FLATE_STEP]))
+            position = min(position + _FLATE_STEP, len(data))
+    return position - len(inflater.unused_data), size
+
+
+def _run_length_size(data: bytes, most: int) -> int:
+    position = size = 0
+    while position < len(data) and size <= most and (length := data[position]) != _END_OF_RUNS:
+        position, size = (
+            (position + length + 2, size + length + 1) if length < _END_OF_RUNS else (position + 2, size + 257 - length)
+        )
+    return size
+
+
+def lzw_extent(data: Bytes, parameters: Node, most: int) -> tuple[int, int]:
     """How many bytes of `data` are its codes, and to how many they inflate. Counting stops past `most`."""
     early = integer(parameters, "/EarlyChange", 1) if isinstance(parameters, pikepdf.Dictionary) else 1
     lengths, previous, size, position = [1] * _LZW_CODES, 0, 0, 0
@@ -100,15 +128,32 @@ def _lzw_size(step: Filter, data: bytes, most: int) -> int:
         raise damaged(UNREADABLE) from None
 
 
-def _check_lzw(step: Filter, data: bytes, allowance: Allowance) -> None:
-    """qpdf has no limit for LZW."""
-    if len(data) * _LZW_RATIO > allowance.left and _lzw_size(step, data, allowance.left) > allowance.left:
-        raise allowance.refusal()
+def _row_size(parameters: Node) -> int:
+    """A predictor sets a few rows aside, whatever the data holds."""
+    if not isinstance(parameters, pikepdf.Dictionary):
+        return 0
+    return (
+        integer(parameters, "/Columns", 1)
+        * integer(parameters, "/Colors", 1)
+        * integer(parameters, "/BitsPerComponent", 8)
+        // 8
+    )
+
+
+def _is_too_large(step: Filter, data: bytes, most: int) -> bool:
+    """It is measured here wherever qpdf has no limit of its own, and the data could reach ours."""
+    if _row_size(step.parameters) > most:
+        return True
+    if len(data) * RATIOS.get(step.name, 1) <= most or (CAN_BOUND and step.name != "/LZWDecode"):
+        return False
+    if step.name == "/FlateDecode":
+        return flate_extent(data, most)[1] > most
+    return (_lzw_size(step, data, most) if step.name == "/LZWDecode" else _run_length_size(data, most)) > most
 
 
 def _undo(step: Filter, data: bytes, allowance: Allowance) -> bytes:
-    if step.name == "/LZWDecode":
-        _check_lzw(step, data, allowance)
+    if step.name in RATIOS and _is_too_large(step, data, allowance.left):
+        raise allowance.refusal()
     with pikepdf.new() as scratch, bounded(allowance.left):
         stream = scratch.make_stream(data, Filter=pikepdf.Name(step.name))
         if isinstance(step.parameters, pikepdf.Dictionary):

@@ -1,10 +1,9 @@
 """HEIC through libheif, and AVIF through libavif. The pixels come out upright, at 8 or 16 bits."""
 
-import re
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
-from typing import BinaryIO
+from typing import BinaryIO, cast
 
 import numpy as np
 
@@ -14,9 +13,8 @@ from cms_affine.images.formats.heif_boxes import MainItem, fields, main_item
 from cms_affine.images.labels import ColourLabels
 from cms_affine.images.metadata.bundle import Metadata
 from cms_affine.images.metadata.exif import ORIENTATION, Exif
+from cms_affine.images.metadata.xmp import without_orientation
 from cms_affine.images.picture import PREMULTIPLIED, STRAIGHT, Picture, Pixels, band_rows, check_size, once, to_depth
-
-_XMP_ORIENTATION = re.compile(rb"""(tiff:Orientation(?:\s*=\s*["']|>)\s*)[2-8]""")
 
 
 def _main_item(path: Path, data: bytes) -> MainItem:
@@ -34,7 +32,7 @@ def _upright_metadata(item: MainItem) -> Metadata:
     exif = Exif.parse(item.exif)
     if exif.orientation > 1:
         exif = replace(exif, main=exif.main | {ORIENTATION: (3, b"\1\0")})
-    return Metadata(exif=exif, xmp=_XMP_ORIENTATION.sub(rb"\g<1>1", item.xmp))
+    return Metadata(exif=exif, xmp=without_orientation(item.xmp))
 
 
 def _cropped(pixels: Pixels, clap: bytes) -> Pixels:
@@ -86,7 +84,7 @@ def _picture(
 
 
 def read_heic(path: Path, file: BinaryIO) -> list[Picture]:
-    from pi_heif import open_heif
+    from pillow_heif import open_heif
 
     data = file.read()
     item = _main_item(path, data)
@@ -96,7 +94,7 @@ def read_heic(path: Path, file: BinaryIO) -> list[Picture]:
     if len(images) > 1:
         notices.warning(f"{path}: holds {len(images)} pictures; only the main one is converted")
     extras = (PREMULTIPLIED if image.premultiplied_alpha else STRAIGHT,) * image.has_alpha
-    size, grey, bits = image.size, not image.mode.startswith("RGB"), image.info["bit_depth"]
+    size, grey, bits = image.size, not image.mode.startswith("RGB"), cast(int, image.info["bit_depth"])
 
     @once
     def whole() -> Pixels:

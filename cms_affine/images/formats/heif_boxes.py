@@ -55,7 +55,7 @@ def _types(iinf: bytes) -> Iterator[tuple[int, bytes]]:
         version, _, cursor = _full(entry)
         item, _, kind = cursor.number(4 if version > 2 else 2), cursor.number(2), cursor.read(4)
         kind = cursor.read().partition(b"\0")[2].partition(b"\0")[0] if kind == b"mime" else kind
-        if not kind.isascii():  # pi-heif would crash on it
+        if not kind.isascii():  # pillow-heif would crash on it
             raise DamageError("an item's type is not text")
         yield item, kind
 

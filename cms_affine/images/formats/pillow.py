@@ -1,8 +1,9 @@
-"""The 8-bit formats that Pillow decodes whole: JPEG, WebP and GIF.
+"""The 8-bit formats that Pillow decodes whole: JPEG, WebP, GIF and BMP.
 
 Its plugins are opened directly, since ``Image.open`` holds a process-wide pixel limit far below real scans.
 """
 
+import struct
 import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -25,6 +26,7 @@ from cms_affine.images.picture import STRAIGHT, Picture, Pixels, band_rows, chec
 _SPACES = {"L": "GRAY", "RGB": "RGB", "RGBA": "RGB", "RGBX": "RGB", "CMYK": "CMYK"}
 _PHOTOSHOP = b"Photoshop 3.0\0"
 _PROFILE, _GIF_PROFILE = b"ICC_PROFILE\0", b"!\xff\x0bICCRGBG1012"
+_BMP_V5_END = 138
 _SEGMENT = 65_500  # bytes in a JPEG segment, and pixels along a JPEG's side
 
 
@@ -167,6 +169,29 @@ def read_gif(path: Path, file: BinaryIO) -> list[Picture]:
     return [Picture(str(path), image.width, image.height, *layout, rows, read, line_art=line_art)]
 
 
+def _bmp_profile(data: bytes) -> bytes | None:
+    """The fifth version of the header may point to one."""
+    if len(data) < _BMP_V5_END or data[14] != _BMP_V5_END - 14 or data[70:74] != b"DEBM":
+        return None
+    offset, size = struct.unpack_from("<II", data, 126)
+    return data[14 + offset : 14 + offset + size] or b"damaged"
+
+
+def read_bmp(path: Path, file: BinaryIO) -> list[Picture]:
+    from PIL.BmpImagePlugin import BmpImageFile
+
+    data = file.read()
+    with decoding():
+        image = BmpImageFile(BytesIO(data))
+    check_size(str(path), *image.size)
+    icc, rows, extras = _bmp_profile(data), band_rows(image.width), (STRAIGHT,) * (image.mode == "RGBA")
+    is_grey = image.mode in ("1", "L")
+    read = _bands(decoding()(partial(image.convert, "L" if is_grey else "RGB" + "A" * len(extras))), rows)
+    layout = ("GRAY" if is_grey else "RGB", "8", extras, icc, Metadata(image.info.get("dpi")))
+    is_line_art = image.mode == "1"
+    return [Picture(str(path), image.width, image.height, *layout, rows, read, line_art=is_line_art)]
+
+
 def tiff_bands(path: Path, page: int, rows: int, mode: str) -> Callable[[int], Pixels]:
     """A TIFF page that tifffile cannot decode: subsampled YCbCr, or a fax under an older imagecodecs."""
 
@@ -183,11 +208,8 @@ def tiff_bands(path: Path, page: int, rows: int, mode: str) -> Callable[[int], P
 
 
 def check_jpeg(picture: Picture) -> None:
-    metadata = picture.metadata
     if max(picture.width, picture.height) > _SEGMENT:
         raise InputError(f"{picture.name}: JPEG holds at most {_SEGMENT} pixels a side; use {option('format', 'tiff')}")
-    if max(len(metadata.xmp), len(metadata.exif.block(metadata.resolution))) > _SEGMENT:
-        raise InputError(f"{picture.name}: its EXIF or XMP is too large for JPEG; use {option('format', 'tiff')}")
 
 
 def write_jpeg(file: BinaryIO, picture: Picture) -> None:

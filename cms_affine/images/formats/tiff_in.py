@@ -7,6 +7,7 @@ from numbers import Integral
 from pathlib import Path
 from typing import BinaryIO
 
+import imagecodecs
 import numpy as np
 from tifffile import TIFF, TiffFile, TiffPage
 
@@ -16,7 +17,7 @@ from cms_affine.images.formats import jpeg_scans, pillow, raw
 from cms_affine.images.formats import tiff_encodings as encodings
 from cms_affine.images.formats.damage import DamageError, decoding
 from cms_affine.images.labels import tiff_labels
-from cms_affine.images.metadata.bundle import Metadata, read_resources
+from cms_affine.images.metadata.bundle import CHANNEL_RESOURCES, Metadata, read_resources
 from cms_affine.images.metadata.exif import Exif
 from cms_affine.images.picture import (
     OTHER,
@@ -60,6 +61,21 @@ def _plain_band(path: Path, page: TiffPage, rows: int, top: int) -> Pixels:
     return band.reshape(rows, width, -1).astype(page.dtype, copy=False)
 
 
+def _is_short(page: TiffPage, data: bytes, pixels: Pixels, top: int, left: int) -> bool:
+    """Newer tifffile fills a short strip with zeros, which a predictor turns into repeats. Only then is it measured."""
+    if page.compression in TIFF.IMAGE_COMPRESSIONS or page.compression in _FAXES:
+        return False
+    (rows, columns, channels), ending = pixels.shape, pixels[-1, -2:]
+    if page.predictor in (1, 2) and ending[-1].all() and (page.predictor == 1 or (ending[0] != ending[-1]).all()):
+        return False
+    with decoding():
+        stored = imagecodecs.bitorder_decode(data) if page.fillorder == 2 else data
+        size = len(TIFF.DECOMPRESSORS[page.compression](stored, out=pixels.size * max(pixels.itemsize, 4)))
+    rows, widths = min(rows, page.imagelength - top), (columns, min(columns, page.imagewidth - left))
+    whole, cropped = (rows * -(-width * channels * page.bitspersample // 8) for width in widths)
+    return bool(size < whole and size != cropped)
+
+
 def _segment(path: Path, page: TiffPage, data: bytes, index: int) -> tuple[Pixels, int, int]:
     """A strip or tile, with its top and its left edge."""
 
@@ -76,7 +92,9 @@ def _segment(path: Path, page: TiffPage, data: bytes, index: int) -> tuple[Pixel
     pixels, top, left = decode(scans.closed(data) if scans else data)
     if scans and scans.is_doubtful(pixels[-1, -1]):
         probes = [scans.padded(data)]
-    if not all(np.array_equal(pixels, decode(probe)[0]) for probe in probes):
+    if _is_short(page, data, pixels, top, left) or not all(
+        np.array_equal(pixels, decode(probe)[0]) for probe in probes
+    ):
         raise InputError(f"{path}: {jpeg_scans.MISSING}")
     return pixels, top, left
 
@@ -187,6 +205,9 @@ def _picture(path: Path, file: BinaryIO, page: TiffPage) -> Picture:
     )
     kinds = (int(kind) if kind in (PREMULTIPLIED, STRAIGHT) else OTHER for kind in page.extrasamples)
     extras = (*kinds, *[OTHER] * spare)[:spare]
+    if set(extras) == {OTHER} and not CHANNEL_RESOURCES & metadata.resources.keys():
+        remedy = "if it is transparency, save the picture again with that, or flatten it"
+        notices.warning(f"{name}: an extra channel does not say what it is, so all pixels count as opaque; {remedy}")
     icc = _raw(path, page, 34675) or None
     labels = tiff_labels(partial(encodings.numbers, page), page.bitspersample)
     line_art = page.bitspersample == 1 and (is_black_and_white(encodings.palette(page)) if indexed else space == "GRAY")

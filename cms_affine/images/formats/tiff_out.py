@@ -12,6 +12,7 @@ from tifffile import TiffFile, TiffWriter
 from cms_affine.base.job import by_page
 from cms_affine.icc.header import CHANNELS
 from cms_affine.images.metadata import exif
+from cms_affine.images.metadata.bundle import UNSTATED_DPI
 from cms_affine.images.picture import DEPTHS, Picture, Pixels
 
 _PHOTOMETRIC = {"GRAY": "minisblack", "RGB": "rgb", "CMYK": "separated"}
@@ -67,7 +68,7 @@ def write(file: BinaryIO, pictures: Sequence[Picture]) -> None:
                 rowsperstrip=picture.rows,
                 compression="zlib" if picture.compressed else None,
                 predictor=picture.compressed and picture.depth != "float",
-                resolution=picture.metadata.resolution,
+                resolution=picture.metadata.resolution or (UNSTATED_DPI,) * 2,
                 iccprofile=picture.icc,
                 software=False,
                 metadata=None,

@@ -6,9 +6,13 @@ from dataclasses import dataclass, field
 from cms_affine.images.metadata.exif import Exif
 from cms_affine.images.metadata.xmp import scrub
 
-_IPTC = 0x404
+#: What is taken for a picture that states no resolution, as editors do.
+UNSTATED_DPI = 72.0
+#: Shops ask for 300 dots per inch, and programs round their sizes.
+LEAST_DPI = 295
+IPTC = 0x404
 #: Photoshop's resources that still hold: the copyright flag and address, and paths, clipping paths among them.
-_LASTING = {_IPTC, 0x40A, 0x40B, *range(0x7D0, 0xBB8)}
+_LASTING = {IPTC, 0x40A, 0x40B, *range(0x7D0, 0xBB8)}
 #: Those that say what a TIFF's extra channels are: their names, inks, kinds, identifiers and the inks' CIELAB.
 CHANNEL_RESOURCES = {1006, 1045, 1007, 1077, 1053, 1067}
 
@@ -16,17 +20,21 @@ CHANNEL_RESOURCES = {1006, 1045, 1007, 1077, 1053, 1067}
 Resources = dict[int, tuple[bytes, bytes]]
 
 
-def read_resources(block: bytes, iptc: bytes = b"") -> Resources:
-    """The lasting resources of a Photoshop block, with `iptc` if it holds none."""
-    found, position = ({_IPTC: (b"", iptc)} if iptc else {}), 0
+def all_resources(block: bytes) -> Resources:
+    found, position = {}, 0
     while block[position : position + 4] == b"8BIM" and position + 12 <= len(block):
         number, length = struct.unpack_from(">HB", block, position + 4)
         start = position + 6 + (length + 2) // 2 * 2 + 4
         size = int.from_bytes(block[start - 4 : start])
-        if number in _LASTING or number in CHANNEL_RESOURCES:
-            found[number] = (block[position + 7 : position + 7 + length], block[start : start + size])
+        found[number] = (block[position + 7 : position + 7 + length], block[start : start + size])
         position = start + size + size % 2
     return found
+
+
+def read_resources(block: bytes, iptc: bytes = b"") -> Resources:
+    """The lasting resources of a Photoshop block, with `iptc` if it holds none."""
+    lasting = {number: each for number, each in all_resources(block).items() if number in _LASTING | CHANNEL_RESOURCES}
+    return ({IPTC: (b"", iptc)} if iptc else {}) | lasting
 
 
 @dataclass(frozen=True)
@@ -53,7 +61,7 @@ class Metadata:
 
     @property
     def iptc(self) -> bytes:
-        return self.resources.get(_IPTC, (b"", b""))[1]
+        return self.resources.get(IPTC, (b"", b""))[1]
 
     @property
     def photoshop(self) -> bytes:

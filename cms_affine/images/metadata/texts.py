@@ -7,6 +7,7 @@ from cms_affine.images.metadata import xmp
 from cms_affine.images.metadata.bundle import Metadata
 from cms_affine.images.metadata.exif import ASCII
 from cms_affine.images.metadata.png_chunks import keyed_text, text_chunk
+from cms_affine.images.metadata.stripping import stripped, xmp_credits
 
 #: By PNG's keyword: the EXIF field that means the same, then the XMP properties to try if that says something else.
 _HOMES: dict[str, tuple[int | None, tuple[str, ...]]] = {
@@ -61,11 +62,30 @@ def _fits_jpeg(metadata: Metadata) -> bool:
     return max(map(len, (metadata.xmp, metadata.comment, metadata.exif.block(metadata.resolution)))) <= _JPEG_SEGMENT
 
 
+def _within_jpeg(metadata: Metadata, name: str) -> Metadata:
+    """JPEG has room for 64 kB each of XMP and EXIF. The credits are the last to go."""
+
+    def leave_out(what: str) -> None:
+        notices.warning(f"{name}: {what} too large for JPEG, and left out; write a TIFF to keep that")
+
+    if len(metadata.xmp) > _JPEG_SEGMENT:
+        credits = xmp_credits(metadata.xmp)
+        metadata = replace(metadata, xmp=credits if len(credits) <= _JPEG_SEGMENT else b"")
+        leave_out("its XMP, but for the credits, is" if metadata.xmp else "its XMP is")
+    if len(metadata.exif.block(metadata.resolution)) > _JPEG_SEGMENT:
+        few = stripped(metadata).exif
+        short = {code: value for code, value in few.main.items() if len(value[1]) < _JPEG_SEGMENT // 3}
+        metadata = replace(metadata, exif=replace(few, main=short))
+        leave_out("its EXIF, but for the orientation and the credits, is")
+    return metadata
+
+
 def rehoused(metadata: Metadata, kind: str, name: str) -> Metadata:
     """The metadata of the picture `name`, with its texts where the format `kind` keeps them."""
     if kind == "png":
         comment = [text_chunk("Comment", _decoded(metadata.comment))] if metadata.comment else []
         return replace(metadata, texts=(*metadata.texts, *comment), comment=b"")
+    metadata = _within_jpeg(metadata, name) if kind == "jpeg" else metadata
     if kind == "jpeg" and not metadata.texts and _fits_jpeg(metadata):
         return metadata
     result = replace(metadata, texts=(), comment=b"")

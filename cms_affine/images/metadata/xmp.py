@@ -142,3 +142,8 @@ def is_sound(packet: bytes) -> bool:
         )
     except (expat.ExpatError, ValueError, LookupError):
         return False
+
+
+def without_orientation(packet: bytes) -> bytes:
+    """For a picture that has been turned upright."""
+    return re.sub(rb"""(tiff:Orientation(?:\s*=\s*["']|>)\s*)[2-8]""", rb"\g<1>1", packet)
