@@ -35,6 +35,7 @@ def save(rgb, colours, titles="R,G,B,L,a,b"):
 
 @pytest.mark.slow
 @pytest.mark.usefixtures("rough_profiles")
+@pytest.mark.iccdev
 def test_held_out_patches_of_fogra39_are_predicted(tmp_path):
     holdout = runpy.run_path(ROOT / "tools/holdout.py")["holdout"]
     mean, worst = holdout(ROOT / "cms_affine/devices/presses/FOGRA39L.ti3", tmp_path)["cms-affine"]

@@ -115,6 +115,7 @@ def test_pure_black_stays_on_one_plate(press, black):
 
 
 @pytest.mark.parametrize("version", [2, 4])
+@pytest.mark.iccdev
 def test_an_output_profile_keeps_the_targets_colorimetry(press, version, monkeypatch):
     short_way_back(monkeypatch)
     mapping = shared_mapping("AdobeRGB", press, "photo")

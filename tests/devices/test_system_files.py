@@ -21,6 +21,7 @@ def test_encodings_and_line_ends(tmp_path, encoding, end):
         TEXT.upper(),
         TEXT.replace("O =", "[Colours]\norange_red =").replace("N =", "Black ="),
         "format = 1\n" + TEXT,
+        'format = "1"\n' + TEXT,
     ],
 )
 def test_spellings(tmp_path, text):

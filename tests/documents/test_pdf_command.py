@@ -272,6 +272,14 @@ def test_what_cannot_be_converted_is_named(cause, refused, monkeypatch):
     assert cause in refused("apply", sketch.save(), "--to", "sRGB", "-o", "out.pdf")
 
 
+def test_objects_that_inflate_past_the_limit_are_refused(refused, monkeypatch):
+    monkeypatch.setattr(limits, "STREAM", 1_000_000)
+    sketch = of_content(FILL)
+    sketch.pdf.pages[0].Resources = sketch.pdf.make_indirect(pikepdf.Dictionary(Filling=" " * 2_000_000))
+    sketch.pdf.save("in.pdf", object_stream_mode=pikepdf.ObjectStreamMode.generate)
+    assert "inflates past the limit of 1 MB" in refused("apply", "in.pdf", "--to", "sRGB", "-o", "out.pdf")
+
+
 def test_forms_that_multiply_are_converted_once(to_press):
     sketch = Sketch()
     nested(sketch, 40, b"1 0 0 rg /F Do 0 1 0 rg /F Do")

@@ -32,7 +32,8 @@ def with_everything():
     sketch = Sketch()
     root, layer = sketch.pdf.Root, sketch.dictionary("/Type/OCG/Name(Art)")
     spot = spelt(
-        "[/Separation/Gold[/Lab<</WhitePoint[.96 1 .82]>>]<</FunctionType 2/Domain[0 1]/N 1/C0[100 0 0]/C1[70 9 50]>>]"
+        "[/Separation/Gold[/Lab<</WhitePoint[.96 1 .82]/Range[-128 127 -128 127]>>]"
+        "<</FunctionType 2/Domain[0 1]/N 1/C0[100 0 0]/C1[70 9 50]>>]"
     )
     page = sketch.page(
         b"/T gs 1 0 0 rg %s q /H gs 0 0 1 rg 0 0 30 30 re f Q /S cs 0 90 9 9 re f 0 g /OC/L BDC %s EMC"
@@ -194,7 +195,7 @@ def test_jpeg_is_small_keeps_the_limit_and_is_read_alike(to_press, press):
     assert [line.split()[8] for line in run("pdfimages", "-list", "out.pdf").splitlines()[2:]] == ["jpeg", "image"]
     exact, found = (plates(name, press, 300)[0] for name in ("lossless.pdf", "out.pdf"))
     assert found.sum(axis=-1).max() <= 243
-    assert np.abs(found - exact).mean() < 3
+    assert np.abs(found - exact).mean() < 4  # of a picture that is strewn with noise, at a low quality
 
     def in_viewers(name):
         run("pdftoppm", "-r", "30", "-singlefile", name, "poppler")

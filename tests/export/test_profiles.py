@@ -49,6 +49,7 @@ def saved(profile, folder, name="x.icc"):
 
 @versions
 @pytest.mark.parametrize("cmyk", [False, True])
+@pytest.mark.iccdev
 def test_the_validator_finds_nothing(version, cmyk):
     mapping = Mapping("TLS00", "ORS18", cmyk=cmyk)
     assert complaints(device_link(mapping, icc_version=version).data) == []
@@ -72,11 +73,13 @@ def test_xyz_in_version_2_comes_with_a_notice(command):
     assert command(*build, "--icc-version", 4).err == ""
 
 
+@pytest.mark.iccdev
 def test_the_validator_still_checks():
     assert complaints(device_link(MAIN, grid=3).data.replace(b"pseq", b"wtpt", 1))
 
 
 @pytest.mark.parametrize("name", SPACES)
+@pytest.mark.iccdev
 def test_built_in_rgb_profiles_are_valid(name):
     """By their definitions, the reds of Display P3 and Rec. 2020 have a Z just below zero under D50."""
     assert [line for line in complaints(rgb_space(name).data) if "redColorantTag::XYZ" not in line] == []
@@ -84,6 +87,7 @@ def test_built_in_rgb_profiles_are_valid(name):
 
 @versions
 @pytest.mark.parametrize("text", ["a", "ab", "abc", 'Größe <b>&"色" 🎨', "© 2026"])
+@pytest.mark.iccdev
 def test_text_stays_text(version, text, tmp_path):
     link = device_link(MAIN, grid=2, icc_version=version, description=text, copyright=text)
     assert complaints(link.data) == []
@@ -121,6 +125,7 @@ def test_cielab_accuracy(version):
 
 @pytest.mark.slow
 @pytest.mark.parametrize(("preset", "mean", "worst"), [("affine", 0.2, 3.5), ("photo", 0.1, 2)])
+@pytest.mark.iccdev
 def test_cielab_accuracy_on_a_press(preset, mean, worst):
     (mapping, profile), values = for_press(preset), np.vstack([random(20_000), lattice(9, 3).reshape(-1, 3)])
     errors = distance(*map(mapping.target.to_lab, (lcms(values, SRGB, profile, intent=0), mapping(values))))
@@ -267,6 +272,7 @@ def test_abstract_profile(source, target):
 
 @versions
 @pytest.mark.parametrize("cmyk", [False, True])
+@pytest.mark.iccdev
 def test_iccdev_agrees(version, cmyk, tmp_path):
     values = random(500)
     link = saved(device_link(Mapping("TLS00", "ORS18", cmyk=cmyk), icc_version=version), tmp_path, "link.icc")

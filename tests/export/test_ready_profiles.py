@@ -1,6 +1,7 @@
 import runpy
 
 import numpy as np
+import pytest
 from oracles import complaints
 from places import ROOT
 from shortcuts import shared_colorimetry
@@ -19,6 +20,7 @@ def test_the_ready_set_is_current():
         assert (change > 16).mean() < 0.001, name
 
 
+@pytest.mark.iccdev
 def test_the_ready_set_is_small_and_valid():
     assert sum(path.stat().st_size for path in (ROOT / "profiles").iterdir()) < 5_000_000
     for path in (ROOT / "profiles").glob("*.icc"):

@@ -41,6 +41,7 @@ def test_every_kind_of_file_verifies_by_its_record(command, kind, name):
 
 
 @pytest.mark.parametrize("version", [2, 4])
+@pytest.mark.iccdev
 def test_others_read_the_record(command, version):
     command("link", "TLS00", SYSTEM, "--grid", 3, "--icc-version", version, "-o", "a.icc")
     printed = run("exiftool", "a.icc")

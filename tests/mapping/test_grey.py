@@ -121,6 +121,7 @@ def test_black_type_stays_solid_on_the_way_to_grey(press, dot_gain):
 
 @pytest.mark.parametrize("version", [2, 4])
 @pytest.mark.parametrize("target", ["dot_gain", "sRGB", "press"])
+@pytest.mark.iccdev
 def test_a_link_from_grey_is_valid_and_exact_in_other_engines(request, tmp_path, newsprint, target, version):
     device = target if target == "sRGB" else request.getfixturevalue(target)
     mapping = Mapping(newsprint, device, keep="black")
@@ -132,6 +133,7 @@ def test_a_link_from_grey_is_valid_and_exact_in_other_engines(request, tmp_path,
 
 
 @pytest.mark.parametrize("version", [2, 4])
+@pytest.mark.iccdev
 def test_a_link_to_grey_is_valid_and_close(newsprint, version):
     mapping, colours = Mapping("sRGB", newsprint), random(2000)
     link = device_link(mapping, icc_version=version)
