@@ -234,7 +234,7 @@ def test_the_demo_follows_its_own_advice(command):
 @pytest.mark.usefixtures("few_samples")
 def test_a_target_that_holds_the_source_needs_no_mapping(command):
     said = command("compare", "sRGB", "AdobeRGB", "--preset", "photo", "--grid", 9).out
-    assert said.startswith("Photographs: relative, a standard intent\n  The difference from photo is too small to see.")
+    assert said.startswith("Photographs: relative colorimetric\n  It looks like our photo preset, and you already")
     assert "$ cms-affine apply photo.jpg --to AdobeRGB --intent relative -o print.tif" in said
 
 
@@ -242,7 +242,7 @@ def test_a_target_that_holds_the_source_needs_no_mapping(command):
 def test_apply_runs_a_standard_intent(command, refused, press, intent, number, bpc):
     as_image(random(400).reshape(20, 20, 3)).save("in.png")
     said = command("apply", "in.png", "--to", press, "--intent", intent, "-o", "out.tif").err
-    assert re.fullmatch(r"cms-affine: out.tif: largest total ink [\d.]+ %\n", said)
+    assert re.fullmatch(r"cms-affine: out.tif: largest total ink [\d.]+ %, within the limit of 300 %\n", said)
     exact = lcms(np.asarray(Image.open("in.png")) / 255, rgb_space("sRGB"), press, intent=number, bpc=bpc)
     assert np.abs(np.asarray(Image.open("out.tif")) - 255 * exact).mean() < 0.5
     words = ("apply", "in.png", "--to", press, "--intent", intent, "--preset", "photo", "-o", "x.tif")

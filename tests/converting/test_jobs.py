@@ -83,7 +83,7 @@ def test_notices_reach_the_record_and_the_logger_and_a_rerun_writes_again(archiv
     assert sorted(logged) == sorted(notice for result in first for notice in result.notices)
     document, floats, plain, broken = first
     assert "depth= are for picture files" in document.notices[0]
-    assert any("pages 1, 2, 3: an editor's private data stays" in notice for notice in document.notices)
+    assert any("pages 1–3: an editor's private data stays" in notice for notice in document.notices)
     assert ["outside 0 to 1" in notice for notice in floats.notices] == [True]
     assert (plain.notices, broken.output) == ((), None)
 

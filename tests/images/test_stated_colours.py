@@ -36,7 +36,7 @@ def rationals(code, numbers, denominator=1, kind=5):
     ("chunks", "space"),
     [
         ({"cICP": b"\x0c\x0d\0\1", "iCCP": iccp(ADOBE), "sRGB": b"\0"} | CHRM, "DisplayP3"),
-        ({"cICP": b"\x09\1\0\1", "iCCP": iccp(ADOBE[:200])}, "Rec2020"),
+        ({"cICP": b"\x0c\1\0\1", "iCCP": iccp(ADOBE[:200])}, "DisplayP3"),
         ({"iCCP": iccp(P3), "sRGB": b"\0"} | CHRM, "DisplayP3"),
         ({"sRGB": b"\0"} | CHRM, "sRGB"),
         (CHRM, "AdobeRGB"),

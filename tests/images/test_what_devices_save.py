@@ -51,6 +51,13 @@ def test_a_profile_with_a_wrong_size_in_its_header_is_read(error, command):
     assert np.abs(result() - PATCHES).max() <= 1
 
 
+@pytest.mark.parametrize("curve", [1, 6, 14, 15])
+def test_videos_curve_is_read_as_a_display_shows_it(curve, command):
+    write_png("in.png", np.full((1, 1, 3), 64, "u1"), cICP=bytes([1, curve, 0, 1]))
+    command("apply", "in.png", *AS_IT_IS)
+    assert result().tolist() == [[[64, 64, 64]]]
+
+
 def test_a_tiff_of_a_picture_without_resolution_has_72_dpi(command):
     write_png("in.png")
     command("apply", "in.png", *AS_IT_IS)
