@@ -67,7 +67,7 @@ class _Meter:
         from rich.console import Console
 
         words = bars.TextColumn("{task.description}", markup=False)  # a file's name is no markup
-        columns = bars.BarColumn(), bars.TaskProgressColumn(), words
+        columns = bars.BarColumn(), bars.TextColumn("{task.percentage:3.0f} %"), words
         # What is printed to the terminal meanwhile goes above the bar.
         console = Console(stderr=True, soft_wrap=True)
         bar = bars.Progress(*columns, console=console, transient=True, redirect_stdout=sys.stdout.isatty())
