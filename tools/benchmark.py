@@ -83,7 +83,7 @@ def race(title, peer, others, rounds=3, peer_rounds=1):
 def profiles():
     """Links and output profiles, beside ArgyllCMS. Five minutes."""
     shutil.copy(PACKAGE / "devices/presses/FOGRA39L.ti3", "data.ti3")
-    ours = [f"cms-affine profile sRGB {target} -o x.icc" for target in ("press.icc", "data.ti3")]
+    ours = [f"cms-affine profile sRGB {target} --preset photo -o x.icc" for target in ("press.icc", "data.ti3")]
     race("Output profile", "colprof -qm -kr -l300 -L100 -S sRGB.icc -cmt -dpp -O press.icc data", ours)
     link = "cms-affine link sRGB press.icc --ink-limit 300 -o x.icc"
     shutil.copy(get_sample_data("grace_hopper.jpg", False), "photo.jpg")
@@ -151,6 +151,13 @@ def images():
     beside_vips("24 megapixels", photograph(), others, 9)
 
 
+def proof():
+    """Its proof, beside its conversion."""
+    links()
+    tifffile.imwrite("big.tif", photograph())
+    race("Proof", apply("ours.icc"), [apply("ours.icc", output="proof.tif") + " --proof"], 5, 5)
+
+
 def batch():
     """Ten such pictures, each with other colours. vips takes one at a time."""
     links()
@@ -193,7 +200,8 @@ def report():
     """A comparison that shows the picture."""
     links()
     tifffile.imwrite("big.tif", photograph())
-    race("Report", "cms-affine compare sRGB target.icc --image big.tif -o report.html", [], 1)
+    converting = "cms-affine apply big.tif --to target.icc --preset photo -o out.tif"
+    race("Report", converting, ["cms-affine compare sRGB target.icc --image big.tif -o report.html"], 1)
     print(f"The report holds {Path('report.html').stat().st_size / 1e6:.1f} MB")
 
 
@@ -243,7 +251,7 @@ def shadows():
 
 SECTIONS = {
     section.__name__: section
-    for section in (profiles, presses, images, batch, deep, inks, noise, memory, report, documents, shadows)
+    for section in (profiles, presses, images, proof, batch, deep, inks, noise, memory, report, documents, shadows)
 }
 
 if __name__ == "__main__":

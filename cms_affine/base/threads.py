@@ -24,3 +24,7 @@ class Threads(ThreadPoolExecutor):
             return work(*arguments, **keywords)
 
         return super().submit(copy_context().run, unless_cancelled)
+
+    def __exit__(self, kind: type[BaseException] | None, *_: object) -> None:
+        """After an error, work that has not begun is dropped."""
+        self.shutdown(cancel_futures=kind is not None)

@@ -8,6 +8,7 @@ import click
 import cms_affine
 from cms_affine.base.errors import printable
 from cms_affine.base.files import check_output
+from cms_affine.base.job import stage
 from cms_affine.cli import options as takes
 from cms_affine.cli.output import paragraph, print_json, print_sentences, print_table
 
@@ -56,9 +57,11 @@ def compare(
 
     if output:
         check_output(output, (source, target, *image, *against))
-    result = cms_affine.compare(source, target, image=image, against=against, **options)
+    with stage(0.7 if output else 1):
+        result = cms_affine.compare(source, target, image=image, against=against, **options)
     if output:
-        result.save(output)
+        with stage(1, step="Writing the report"):
+            result.save(output)
     if json:
         return print_json(
             {key: getattr(result, key) for key in ("recommended", "methods", "summary", "notes", "settings")}

@@ -1,6 +1,5 @@
 """The comparison as a page."""
 
-from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 import numpy as np
@@ -9,6 +8,7 @@ from PIL import Image
 
 from cms_affine.base.arrays import Function
 from cms_affine.base.files import PathLike
+from cms_affine.base.threads import Threads
 from cms_affine.comparing import plots
 from cms_affine.comparing.findings import Findings
 from cms_affine.comparing.gradients import SCALES, scale_values
@@ -95,7 +95,7 @@ def _pictures(findings: Findings, samples: list[Sample]) -> list[dict[str, Any]]
         return [{"proof": embed_image(as_image(proof), room)} for proof in tabulated.proofs(pictures)]
 
     tables = {"original": Tabulated(source, source, np.asarray)} | {t.method.name: t.tabulated for t in trials}
-    with ThreadPoolExecutor(2) as pool:
+    with Threads(2) as pool:
         proofed = dict(zip(tables, pool.map(proofs, tables.values()), strict=True))
     found = []
     for index, sample in enumerate(samples):
@@ -120,7 +120,7 @@ def _card(view: Function) -> dict[str, str]:
 def write_comparison(findings: Findings, path: PathLike) -> None:
     trials, rows = findings._trials, _rows(findings.methods)
     advice = next(iter(findings.recommended.values()))
-    with ThreadPoolExecutor(1) as pool:  # LittleCMS works while matplotlib draws
+    with Threads(1) as pool:  # LittleCMS works while matplotlib draws
         pictures = pool.submit(_pictures, findings, _chosen_samples(findings, advice))
         cards = pool.map(_card, _views(trials).values())
         planes = pool.submit(_planes, trials)

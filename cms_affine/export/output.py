@@ -3,6 +3,7 @@
 from cms_affine.base.arrays import Floats, in_blocks, lattice
 from cms_affine.base.errors import InputError, choose, notices, option
 from cms_affine.base.job import Listener, Signal, running, stage, track
+from cms_affine.base.threads import Threads
 from cms_affine.colorimetry import D50, D65, bradford
 from cms_affine.devices.device import Device
 from cms_affine.devices.grey import refuse_grey
@@ -69,18 +70,22 @@ def _encoding(pipeline: Pipeline, pcs: str | None, version: int) -> str:
 
 
 def _tables(pipeline: Pipeline, points: int, encoding: str, icc_version: int) -> dict[str, bytes]:
-    source, target = pipeline.source, pipeline.target
-    encoded = SourceEncoding(source, icc_version)
-    with stage(0.1):
-        tabulate = encoded.xyz_tables(points) if encoding == "XYZ" else encoded.lab_tables(points)
-    content: dict[str, bytes] = {}
-    for intent, rule in track([(0, pipeline), (1, None), (2, pipeline.saturated())], "Building tables", share=1):
-        if rule is None:
-            content |= colorimetric_tags(target, points, encoding, icc_version)
-        else:
-            content[f"B2A{intent}"] = tabulate(rule)
-            back_tag = viewing_tag if intent == engine.PERCEPTUAL else colour_tag
-            content[f"A2B{intent}"] = back_tag(encoded.colours(_way_back(rule)), encoding, icc_version)
+    """The caller builds the mapping's own tables, and a second thread the rest, which is about as much work."""
+    encoded = SourceEncoding(pipeline.source, icc_version)
+    rules = {engine.PERCEPTUAL: pipeline, engine.SATURATION: pipeline.saturated()}
+
+    def way_back_tag(intent: int) -> dict[str, bytes]:
+        tag = viewing_tag if intent == engine.PERCEPTUAL else colour_tag
+        return {f"A2B{intent}": tag(encoded.colours(_way_back(rules[intent])), encoding, icc_version)}
+
+    with Threads(1) as helper:
+        others = [helper.submit(colorimetric_tags, pipeline.target, points, encoding, icc_version)]
+        others += [helper.submit(way_back_tag, intent) for intent in rules]
+        with stage(0.1):
+            tabulate = encoded.xyz_tables(points) if encoding == "XYZ" else encoded.lab_tables(points)
+        content = {f"B2A{intent}": tabulate(rules[intent]) for intent in track(list(rules), "Building tables", 0.9)}
+        for other in track(others, "Finding the way back", share=1):
+            content |= other.result()
     return content
 
 

@@ -198,6 +198,17 @@ def image_transform(link: IccFile) -> "ImageCmsTransform":
         raise _refusal(link) from error
 
 
+def proof_transform(printer: IccFile, screen: IccFile) -> "ImageCmsTransform":
+    """A Pillow transform that shows a printer's 8-bit values colorimetrically, with no resampling."""
+    from PIL import ImageCms
+
+    profiles, modes = (BytesIO(printer.data), BytesIO(screen.data)), (pillow_mode(printer.space), "RGB")
+    try:
+        return ImageCms.buildTransform(*profiles, *modes, ImageCms.Intent(RELATIVE), ImageCms.Flags(_EXACT))
+    except ImageCms.PyCMSError as error:
+        raise _refusal(printer, screen, RELATIVE) from error
+
+
 def same_colours(first: IccFile, second: IccFile) -> bool:
     """Whether the same numbers mean the same colours in both."""
     if first.space != second.space or first.data == second.data:

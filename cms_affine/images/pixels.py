@@ -38,11 +38,12 @@ class _Converter:
         assert route.link is not None
         self._to_source, self._link, self._end = route.to_source, route.link, end
         self._picture, self._depth, self._extras, self._gauges = picture, depth, extras, gauges
-        self._eight_bit = once(partial(lookup.eight_bit, route.link, picture.width * picture.height))
+        shown = end.printer if end.proof else None
+        self._eight_bit = once(partial(lookup.eight_bit, route.link, picture.width * picture.height, shown))
 
     def _colours(self, values: Pixels) -> Pixels:
         end = self._end
-        if values.dtype == np.uint8 and self._depth == "8" and not end.proof:
+        if values.dtype == np.uint8 and self._depth == "8":
             return self._eight_bit()(values)
         printed = engine.link_pixels(to_depth(values, "16"), self._link)
         return engine.convert_pixels(printed, end.printer, end.profile, bpc=False) if end.proof else printed
@@ -102,7 +103,7 @@ def converted(picture: Picture, route: Route, end: Destination, kind: str, depth
         png.check_profile(end.profile)
     route = fitted(route, picture)
     convert = _Converter(picture, route, end, depth, extras, gauges)
-    deep = depth != "8" or picture.depth != "8" or route.to_source.through or end.proof
+    deep = depth != "8" or picture.depth != "8" or route.to_source.through
     rows = picture.rows * (max(_DEEP_BANDS * band_rows(picture.width) // picture.rows, 1) if deep else 1)
 
     def read(top: int) -> Pixels:

@@ -6,14 +6,14 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import pytest
 import tifffile
-from oracles import lcms, random
+from oracles import SRGB, lcms, random
 
 from cms_affine import convert_images
 from cms_affine.base.arrays import lattice
 from cms_affine.icc import engine, tags
 from cms_affine.icc.container import Label, assemble
 from cms_affine.icc.encoding import words
-from cms_affine.icc.header import CHANNELS, parse
+from cms_affine.icc.header import CHANNELS, parse, read
 from cms_affine.images import lookup, picture
 
 SPACES = [("RGB", "CMYK"), ("RGB", "RGB"), ("CMYK", "CMYK"), ("CMYK", "RGB")]
@@ -69,6 +69,14 @@ def test_every_kind_of_link_keeps_its_values(name, source, target):
     assert np.abs(engine.link_pixels(deep, link) / 257 - 255 * lcms(deep / 65535, link)).max() < 0.3
     assert np.array_equal(lookup.eight_bit(link, 10**8)(small), direct)
     assert (engine._link_flags(link) == engine._EXACT) == (name in ("steep", "uneven"))
+
+
+@pytest.mark.parametrize("pixels", [1, 10**8])
+def test_a_proof_shows_the_8_bit_plates(pixels, photo_link, press):
+    link, printer, given = parse(photo_link.data, "link"), read(press), pixels_of(3)
+    plates = lookup.Direct(link)(given)
+    expected = 255 * lcms(plates / 255, press, SRGB).clip(0, 1)
+    assert np.abs(lookup.eight_bit(link, pixels, printer)(given) - expected).max() < 1
 
 
 def test_a_result_that_looks_unknown_is_still_right():
