@@ -7,7 +7,7 @@ import numpy as np
 
 from cms_affine.base.arrays import Floats, blurred, join, lattice, smoothstep, split
 from cms_affine.base.job import track
-from cms_affine.colorimetry import lab_to_lch, to_uniform, uniform_lch
+from cms_affine.colorimetry import ipt_hue, lab_to_lch, to_uniform, uniform_lch
 from cms_affine.devices.device import Device
 from cms_affine.devices.solver import solve
 from cms_affine.icc import engine
@@ -19,7 +19,7 @@ from cms_affine.mapping.relaxation.descent import Descent, Rules
 from cms_affine.mapping.relaxation.gamut import Gamut
 from cms_affine.mapping.relaxation.losses import Scene, Weights
 from cms_affine.mapping.relaxation.nodes import Nodes, Planes, refined, single
-from cms_affine.mapping.relaxation.tone import AS_MEASURED, Tone
+from cms_affine.mapping.relaxation.tone import AS_MEASURED, MOST_LIFTED_FOR_HUE, Tone
 from cms_affine.triangle.hues import CORNERS
 from cms_affine.triangle.solid import radius
 
@@ -72,12 +72,18 @@ class RelaxedTable:
         self._affine, self._relaxing, self._used = affine, relaxing, used
         self._source, self._target = affine.source, affine.target
 
-    def _uniform(self, lab: Floats) -> Floats:
-        """Of colours relative to white. Only the perceived rule keeps IPT's hue; the others speak of CIELAB's."""
-        return to_uniform(lab) if self._affine.rule == "perceived" else uniform_lch(lab_to_lch(lab))
+    def _uniform(self, lab: Floats, hue_of: Floats | None = None) -> Floats:
+        """Of colours relative to white. Only the perceived rule keeps IPT's hue; the others speak of CIELAB's.
+
+        A veil turns blue towards purple (Abney's effect). So a toned colour takes the `hue_of` a less toned one.
+        """
+        real, (light, a, b) = lab if hue_of is None else hue_of, split(lab)
+        hue = ipt_hue(real) if self._affine.rule == "perceived" else lab_to_lch(real)[..., 2]
+        return uniform_lch(join(light, np.sqrt(a * a + b * b), hue))
 
     def _on_target(self, lab: Floats) -> Floats:
-        return self._uniform(self._tone.seen(self._target.relative_to_white(lab)))
+        printed = self._target.relative_to_white(lab)
+        return self._uniform(self._tone.seen(printed), hue_of=self._tone.seen(printed, MOST_LIFTED_FOR_HUE))
 
     def _target_colours(self, place: Floats) -> Floats:
         return self._on_target(self._target.cube_to_lab(place**self._target.gamma))
@@ -164,7 +170,7 @@ class RelaxedTable:
         source = self._uniform(kept)
         affine_lightness, used = self._relaxing.affine_lightness, self._usage(source, realness)
         if affine_lightness is None:
-            goal = self._uniform(self._tone.seen(self._tone.goal(kept)))
+            goal = self._uniform(self._tone.seen(self._tone.goal(kept)), hue_of=kept)
         else:
             goal = self._affine_goal(source, rules.axis, affine_lightness)
         gamut = Gamut(self._target_colours(lattice(POINTS, 3)))

@@ -16,8 +16,10 @@ from cms_affine.colorimetry import unveiled, veiled
 _MOST_REST = 0.0062
 #: The share of the black that is lifted to count errors: between a viewer who discounts none and one who discounts all.
 _SEEN_THROUGH = 0.5
+#: Hue is counted with no more luminance lifted than on coated paper, or blue would print purple on newsprint.
+MOST_LIFTED_FOR_HUE = 0.007
 #: A veil pales colours. Strong ones, which have this much chroma, get a share of theirs back.
-_STRONG_FROM, _STRONG_SPAN, _GIVEN_BACK = 25.0, 30.0, 0.36
+_STRONG_FROM, _STRONG_SPAN, _GIVEN_BACK = 25.0, 30.0, 0.38
 
 
 @dataclass(frozen=True)
@@ -43,9 +45,9 @@ class Tone:
         goal[..., 1:] += _GIVEN_BACK * strength * (lab - goal)[..., 1:]
         return goal
 
-    def seen(self, lab: Floats) -> Floats:
+    def seen(self, lab: Floats, most_lifted: float = 1.0) -> Floats:
         """The target's colours as their errors are counted, and so as the source's gradients are looked for."""
-        return unveiled(lab, _SEEN_THROUGH * self._flare if self._flare > 0 else self._flare)
+        return unveiled(lab, min(_SEEN_THROUGH * self._flare, most_lifted) if self._flare > 0 else self._flare)
 
 
 #: For a goal that has its own way with black.
