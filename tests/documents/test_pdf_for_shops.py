@@ -183,19 +183,28 @@ def test_a_page_takes_the_size_that_is_given(size, sides, is_filled, command):
         assert list(map(float, pdf.pages[0].MediaBox))[2:] == pytest.approx(np.multiply(sides, MM), abs=0.01)
 
 
-def test_jpeg_is_small_keeps_the_limit_and_is_read_alike(to_press, press):
-    photograph = np.array(Image.open(photographs()[0]).convert("RGB").resize((403, 301)))
-    photograph[::7, ::5], photograph[100:200, 100:300] = 0, 60 * random(20_000).reshape(100, 200, 3)
+def as_jpeg(photograph):
     sketch = Sketch()
     sketch.page(IMAGE, XObject={"Im": sketch.image(photograph, entries="/Filter/DCTDecode", data=jpeg(photograph))})
     sketch.page(IMAGE, XObject={"Im": sketch.image(LARGE)})
+    return sketch
+
+
+def test_jpeg_keeps_the_limit_in_the_worst_case(to_press, press):
+    noisy = np.array(Image.open(photographs()[0]).convert("RGB").resize((403, 301)))
+    noisy[::7, ::5], noisy[100:200, 100:300] = 0, 60 * random(20_000).reshape(100, 200, 3)
+    to_press(as_jpeg(noisy), "--compress", "jpeg", "--quality", 80)
+    assert plates("out.pdf", press, 300)[0].sum(axis=-1).max() <= 243
+
+
+def test_jpeg_is_for_photographs_and_is_read_alike(to_press, press):
+    sketch = as_jpeg(np.array(Image.open(photographs()[0]).convert("RGB").resize((403, 301))))
     assert "--compress jpeg" in to_press(sketch)
     Path("out.pdf").rename("lossless.pdf")
     to_press(sketch, "--compress", "jpeg", "--quality", 80)
     assert [line.split()[8] for line in run("pdfimages", "-list", "out.pdf").splitlines()[2:]] == ["jpeg", "image"]
     exact, found = (plates(name, press, 300)[0] for name in ("lossless.pdf", "out.pdf"))
-    assert found.sum(axis=-1).max() <= 243
-    assert np.abs(found - exact).mean() < 4  # of a picture that is strewn with noise, at a low quality
+    assert np.abs(found - exact).mean() < 3
 
     def in_viewers(name):
         run("pdftoppm", "-r", "30", "-singlefile", name, "poppler")

@@ -120,6 +120,7 @@ def converted(to_press, *draws, flags=()):
     sketch = Sketch()
     for draw in draws:
         draw(sketch)
+    Path("out.pdf").unlink(missing_ok=True)  # a proof replaces no print file
     return to_press(sketch, *flags)
 
 

@@ -272,7 +272,7 @@ def test_apply_reports_the_ink_of_all_pages_before_and_after(command, press):
     after = tifffile.imread("x.tif").sum(axis=-1).max() / 2.55
     assert after < 261
     assert result.out == "x.tif\n"
-    assert f"x.tif: largest total ink 380.0 % before, {after:.1f} % after\n" in result.err
+    assert f"x.tif: largest total ink 380.0 % before, {after:.1f} % after, within the limit of 260 %\n" in result.err
     with ThreadPoolExecutor(1) as executor:
         [converted] = convert_images("heavy.tif", "y.tif", press, ink_limit=260, grid=5, executor=executor)
     assert (converted.ink_before, converted.ink_after) == (380, round(after, 1))
@@ -284,6 +284,6 @@ def test_ink_is_reported_only_where_there_is_some(command, press):
     [proofed] = convert_images("grey.png", "x.png", press, keep="black", proof=True)
     assert (printed.ink_before, printed.ink_after, proofed.ink_after) == (None, 100, None)
     assert (
-        "100.0 %; JPEG's compression"
+        "100.0 %, within the limit of 300 %; JPEG's compression"
         in command("apply", "grey.png", "--to", press, "--keep", "black", "-o", "x.jpg").err
     )

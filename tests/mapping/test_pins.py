@@ -69,7 +69,7 @@ def test_an_output_profile_reports_how_near_it_comes(press):
     mapping = Mapping("sRGB", press, pins=PINS[0])
     profile = output_profile(mapping, grid=17)
     miss = np.abs(100 * lcms(PLACES[0], SRGB, profile, intent=0) - INKS[0]).max()
-    [remark] = review(profile, mapping).remarks
+    [remark] = [remark for remark in review(profile, mapping).remarks if "off by" in remark]
     assert miss < 2
     assert float(remark.split("off by ")[1].split()[0]) == pytest.approx(miss, abs=0.3)
 

@@ -153,5 +153,5 @@ def test_apply_names_the_presets_once_for_a_real_device(command, press):
     quick = ("apply", "a.png", "b.png", "--grid", 5, "-o", "out")
     assert command(*quick, "--to", press).err.count("photo suits photographs, and graphics artwork") == 1
     said = command(*quick, "--to", press, "--preset", "affine").err
-    assert re.fullmatch(r"(cms-affine: \S+: largest total ink [\d.]+ %\n){2}", said)
+    assert re.fullmatch(r"(cms-affine: \S+: largest total ink [\d.]+ %, within the limit of 300 %\n){2}", said)
     assert not command(*quick, "--to", "ORS18").err

@@ -56,7 +56,8 @@ def _check_changeable(pdf: pikepdf.Pdf, objects: list[Node]) -> None:
 
 def read_document(file: BinaryIO, *, to_change: bool) -> pikepdf.Pdf:
     """This reads every object, and so finds damage before any work is done."""
-    check_tables(file)
+    if not streams.CAN_BOUND:
+        check_tables(file)
     with streams.bounded(limits.STREAM):  # objects may be packed in streams
         try:
             pdf = pikepdf.open(file, attempt_recovery=False)
@@ -64,6 +65,7 @@ def read_document(file: BinaryIO, *, to_change: bool) -> pikepdf.Pdf:
         except pikepdf.PasswordError:
             raise UnconvertibleError(f"needs a password; {_ENCRYPTED}") from None
         except (pikepdf.PdfError, RuntimeError, ValueError, IndexError) as error:  # qpdf's, as pikepdf passes them on
+            check_tables(file)  # qpdf takes objects that it would not inflate for missing ones
             raise _refusal(error) from None
         if to_change:
             _check_changeable(pdf, objects)

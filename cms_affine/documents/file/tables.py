@@ -1,6 +1,6 @@
 """Bounding what qpdf inflates while it opens a file: its streams of objects, and of their places (7.5.7, 7.5.8).
 
-This is for versions of qpdf that have no limit of their own. So it must find those streams in the file's bare bytes.
+Older versions of qpdf have no limit of their own, so those streams must be found in the file's bare bytes.
 """
 
 import math
@@ -46,7 +46,7 @@ def _size(file: mmap.mmap, start: int, entries: Node, is_encrypted: bool) -> flo
 
 def check_tables(file: BinaryIO) -> None:
     file.flush()
-    if streams.CAN_BOUND or not file.seek(0, 2):
+    if not file.seek(0, 2):
         return
     with mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as whole:
         is_encrypted, position = whole.find(b"/Encrypt") >= 0, 0
