@@ -16,7 +16,8 @@ test-all: .venv/.development
 LOWEST := test_installing or integer_pixels or test_transform or test_metadata or tiff_layout \
 	or (damaged_files and tif) or negative_numbers or report_stands_alone or spectra_match or noise_is_smoothed \
 	or depth_and_alpha or turning_mirroring or every_lab or end_marker \
-	or cannot_be_converted or inflate_past or wait_on_disk or 2000_keeps or test_what_devices_save or a_standard_is_met
+	or cannot_be_converted or inflate_past or wait_on_disk or 2000_keeps or test_what_devices_save or a_standard_is_met \
+	or filled_field or among_pictures
 
 test-lowest: .venv/lowest/.installed
 	.venv/lowest/bin/python -m pytest -q -n 2 -k "$(LOWEST)"

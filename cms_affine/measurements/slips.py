@@ -43,7 +43,7 @@ def _misses(values: Floats, lab: Floats, doubted: set[int]) -> Floats:
     factors = [np.ones(len(values)), *values.T]
     design = np.column_stack([a * b * c for a, b, c in combinations_with_replacement(factors, 3)])
     sound = [row for row in range(len(lab)) if row not in doubted]
-    return np.asarray(lab - design @ np.linalg.lstsq(design[sound], lab[sound])[0])
+    return np.asarray(lab - design @ np.linalg.lstsq(design[sound], lab[sound], rcond=None)[0])
 
 
 def _read_twice(patches: Patches) -> list[tuple[range, range]]:

@@ -95,7 +95,7 @@ CASES = {
     "JPX with its palette": with_image(entries=JPX, data=jp2(INDEX, *PALETTE)),
     "JPX with two palettes": with_image("[/Indexed/DeviceRGB 1<000000e6781e>]", JPX, jp2(INDEX, *PALETTE)),
     "JPX in another order": with_image(entries=JPX, data=jp2(ORANGE[..., ::-1].copy(), REVERSED)),
-    "JPX of 12 bits": with_image(entries=JPX, data=jp2(ORANGE * np.uint16(16), bitspersample=12), bits=12),
+    "JPX of 12 bits": with_image(entries=JPX, data=jp2(ORANGE.astype(np.uint16) * 16, bitspersample=12), bits=12),
     "JPEG in RGB with JFIF": with_image(entries="/Filter/DCTDecode", data=rgb_jpeg_with_jfif()),
     "late LZW": with_image(entries="/Filter/LZWDecode/DecodeParms<</EarlyChange 0>>", data=late_lzw(ORANGE.tobytes())),
     "inline runs": between_inline_images(b"/F/RL", b"\5" + PIXELS + b"\x80"),

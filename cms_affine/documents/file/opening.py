@@ -1,5 +1,6 @@
 """Opening a PDF, or refusing it: nothing is repaired, since a repair may lose what no one notices."""
 
+import errno
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -64,6 +65,10 @@ def read_document(file: BinaryIO, *, to_change: bool) -> pikepdf.Pdf:
             objects, _ = list(pdf.objects), len(pdf.pages)
         except pikepdf.PasswordError:
             raise UnconvertibleError(f"needs a password; {_ENCRYPTED}") from None
+        except OSError as error:
+            if error.errno != errno.EINVAL:  # older versions of pikepdf seek before a short file's start
+                raise
+            raise damaged("it is cut short") from None
         except (pikepdf.PdfError, RuntimeError, ValueError, IndexError) as error:  # qpdf's, as pikepdf passes them on
             check_tables(file)  # qpdf takes objects that it would not inflate for missing ones
             raise _refusal(error) from None

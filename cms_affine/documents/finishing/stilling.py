@@ -41,9 +41,9 @@ def _typed_text(field: Node) -> str:
     return str(value) if isinstance(value, pikepdf.String) else ""
 
 
-def _draw_fields(pdf: pikepdf.Pdf) -> None:
+def _draw_fields(work: Work) -> None:
     """Some programs leave it to the viewer to set what was typed. qpdf can, in Western European letters."""
-    form = pdf.Root.get("/AcroForm")
+    pdf, form = work.pdf, work.pdf.Root.get("/AcroForm")
     if not isinstance(form, pikepdf.Dictionary):
         return
     filled = [each for page in pdf.pages for each in annotations_of(page.obj) if prints(each) and _typed_text(each)]
@@ -53,6 +53,10 @@ def _draw_fields(pdf: pikepdf.Pdf) -> None:
     if filled and is_western and (form.get("/NeedAppearances") or not all(map(_has_appearance, filled))):
         form.NeedAppearances = True
         pdf.generate_appearance_streams()
+        for look in (each.AP.N for each in filled if _has_appearance(each)):
+            if isinstance(look, pikepdf.Stream):
+                work.read(look)  # to bound it
+                look.write(look.read_bytes())  # qpdf may have put the text in a filter, and not in the stored bytes
     form.NeedAppearances = False
 
 
@@ -73,7 +77,7 @@ def _note_annotations(page: Node, work: Work) -> None:
 
 def _paint_annotations(work: Work) -> None:
     pdf, old = work.pdf, []
-    _draw_fields(pdf)
+    _draw_fields(work)
     for work.summary.page, page in enumerate(pdf.pages, 1):
         with inside(f"page {work.summary.page}"):
             _note_annotations(page.obj, work)

@@ -10,7 +10,7 @@ import pikepdf
 from numpy.typing import ArrayLike
 
 from cms_affine.base.arrays import Floats
-from cms_affine.documents.pdf.faults import damaged, damaged_by_qpdfs_account
+from cms_affine.documents.pdf.faults import UnconvertibleError, damaged, damaged_by_qpdfs_account
 
 #: Any object of a PDF. pikepdf gives numbers and truth values as Python's own.
 Node = Any
@@ -38,9 +38,17 @@ def listed(node: Node) -> list[Node]:
     return list(node) if isinstance(node, pikepdf.Array) else [node]
 
 
+def _items(node: Node) -> list[tuple[str, Node]]:
+    try:
+        return list(node.items())
+    except UnicodeDecodeError:
+        cause = f"has a name that is not in UTF-8, which pikepdf {pikepdf.__version__} cannot read"
+        raise UnconvertibleError(f"{cause}; upgrade that, or export the PDF with names in plain letters") from None
+
+
 def members(node: Node) -> list[tuple[str, Node]]:
     """The entries of a dictionary that may be missing."""
-    return list(node.items()) if isinstance(node, pikepdf.Dictionary) else []
+    return _items(node) if isinstance(node, pikepdf.Dictionary) else []
 
 
 def as_dictionary(node: Node, what: str = "it") -> Node:
@@ -125,14 +133,14 @@ def dictionary_of(items: Iterable[tuple[str, Node]]) -> pikepdf.Dictionary:
 def entries(node: Node, without: Iterable[str] = ()) -> pikepdf.Dictionary:
     """A shallow copy of a dictionary, or of a stream's."""
     left_out = set(without)
-    return dictionary_of((key, value) for key, value in node.items() if key not in left_out)
+    return dictionary_of((key, value) for key, value in _items(node) if key not in left_out)
 
 
 def parsed(source: bytes) -> Node:
     """An object from its spelling, such as a name in a content stream."""
     try:
         return pikepdf.Object.parse(source)
-    except (pikepdf.PdfError, RuntimeError) as error:
+    except (pikepdf.PdfError, RuntimeError, ValueError) as error:
         raise damaged_by_qpdfs_account(error) from None
 
 
