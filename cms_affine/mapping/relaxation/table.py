@@ -19,7 +19,7 @@ from cms_affine.mapping.relaxation.descent import Descent, Rules
 from cms_affine.mapping.relaxation.gamut import Gamut
 from cms_affine.mapping.relaxation.losses import Scene, Weights
 from cms_affine.mapping.relaxation.nodes import Nodes, Planes, refined, single
-from cms_affine.mapping.relaxation.tone import AS_MEASURED, MOST_LIFTED_FOR_HUE, Tone
+from cms_affine.mapping.relaxation.tone import AS_MEASURED, Tone
 from cms_affine.triangle.hues import CORNERS
 from cms_affine.triangle.solid import radius
 
@@ -83,7 +83,7 @@ class RelaxedTable:
 
     def _on_target(self, lab: Floats) -> Floats:
         printed = self._target.relative_to_white(lab)
-        return self._uniform(self._tone.seen(printed), hue_of=self._tone.seen(printed, MOST_LIFTED_FOR_HUE))
+        return self._uniform(self._tone.seen(printed), hue_of=self._tone.seen_for_hue(printed))
 
     def _target_colours(self, place: Floats) -> Floats:
         return self._on_target(self._target.cube_to_lab(place**self._target.gamma))

@@ -17,7 +17,7 @@ _MOST_REST = 0.0062
 #: The share of the black that is lifted to count errors: between a viewer who discounts none and one who discounts all.
 _SEEN_THROUGH = 0.5
 #: Hue is counted with no more luminance lifted than on coated paper, or blue would print purple on newsprint.
-MOST_LIFTED_FOR_HUE = 0.007
+_MOST_LIFTED_FOR_HUE = 0.007
 #: A veil pales colours. Strong ones, which have this much chroma, get a share of theirs back.
 _STRONG_FROM, _STRONG_SPAN, _GIVEN_BACK = 25.0, 30.0, 0.38
 
@@ -36,6 +36,10 @@ class Tone:
         """The veil that would take the source's black to the target's. It is below zero if that one is darker."""
         return (self.target_black - self.source_black) / (1 - self.source_black)
 
+    @property
+    def _lifted(self) -> float:
+        return _SEEN_THROUGH * self._flare if self._flare > 0 else self._flare
+
     def goal(self, lab: Floats) -> Floats:
         """Where the source's colours would best lie."""
         if self._flare <= 0:
@@ -45,9 +49,13 @@ class Tone:
         goal[..., 1:] += _GIVEN_BACK * strength * (lab - goal)[..., 1:]
         return goal
 
-    def seen(self, lab: Floats, most_lifted: float = 1.0) -> Floats:
+    def seen(self, lab: Floats) -> Floats:
         """The target's colours as their errors are counted, and so as the source's gradients are looked for."""
-        return unveiled(lab, min(_SEEN_THROUGH * self._flare, most_lifted) if self._flare > 0 else self._flare)
+        return unveiled(lab, self._lifted)
+
+    def seen_for_hue(self, lab: Floats) -> Floats | None:
+        """The colours that hue is counted by, if they are not those that are `seen`."""
+        return unveiled(lab, _MOST_LIFTED_FOR_HUE) if self._lifted > _MOST_LIFTED_FOR_HUE else None
 
 
 #: For a goal that has its own way with black.
