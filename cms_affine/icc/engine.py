@@ -182,31 +182,25 @@ def pillow_mode(space: str) -> str:
     return "L" if space == "GRAY" else space
 
 
-def image_transform(link: IccFile) -> "ImageCmsTransform":
-    """A link as a Pillow transform for 8-bit images. The caller must replace the profile that it puts on results."""
+def _pillow_transform(first: IccFile, second: IccFile | None, intent: int, flags: int) -> "ImageCmsTransform":
     from PIL import ImageCms
 
+    last = _partner(first, second)
+    profiles, modes = (BytesIO(first.data), BytesIO(last.data)), (pillow_mode(first.space), pillow_mode(last.space))
     try:
-        return ImageCms.buildTransform(
-            BytesIO(link.data),
-            BytesIO(_identity(link.pcs).data),
-            pillow_mode(link.space),
-            pillow_mode(link.pcs),
-            flags=ImageCms.Flags(_link_flags(link)),
-        )
+        return ImageCms.buildTransform(*profiles, *modes, ImageCms.Intent(intent), ImageCms.Flags(flags))
     except ImageCms.PyCMSError as error:
-        raise _refusal(link) from error
+        raise _refusal(first, second, intent) from error
+
+
+def image_transform(link: IccFile) -> "ImageCmsTransform":
+    """A link as a Pillow transform for 8-bit images. The caller must replace the profile that it puts on results."""
+    return _pillow_transform(link, None, PERCEPTUAL, _link_flags(link))
 
 
 def proof_transform(printer: IccFile, screen: IccFile) -> "ImageCmsTransform":
     """A Pillow transform that shows a printer's 8-bit values colorimetrically, with no resampling."""
-    from PIL import ImageCms
-
-    profiles, modes = (BytesIO(printer.data), BytesIO(screen.data)), (pillow_mode(printer.space), "RGB")
-    try:
-        return ImageCms.buildTransform(*profiles, *modes, ImageCms.Intent(RELATIVE), ImageCms.Flags(_EXACT))
-    except ImageCms.PyCMSError as error:
-        raise _refusal(printer, screen, RELATIVE) from error
+    return _pillow_transform(printer, screen, RELATIVE, _EXACT)
 
 
 def same_colours(first: IccFile, second: IccFile) -> bool:

@@ -3,6 +3,8 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from cms_affine.base.errors import InputError
+
 
 class DamageError(Exception):
     """A file's bytes make no sense. The message is the cause; whoever opened the file adds its name and a remedy."""
@@ -19,3 +21,7 @@ def decoding() -> Iterator[None]:
         if isinstance(error, OSError) and error.strerror:  # the disk's fault
             raise
         raise DamageError(str(error) or type(error).__name__) from error
+
+
+def truncated(name: object) -> InputError:
+    return InputError(f"{name}: the image is truncated; get a complete copy")

@@ -8,7 +8,7 @@ from typing import BinaryIO, cast
 import numpy as np
 
 from cms_affine.base.errors import InputError, notices
-from cms_affine.images.formats.damage import DamageError, decoding
+from cms_affine.images.formats.damage import DamageError, decoding, truncated
 from cms_affine.images.formats.heif_boxes import MainItem, fields, main_item
 from cms_affine.images.labels import ColourLabels
 from cms_affine.images.metadata.bundle import Metadata
@@ -22,7 +22,7 @@ def _main_item(path: Path, data: bytes) -> MainItem:
     if item is None:
         raise InputError(f"{path}: this is an animation; save its frames as single images")
     if item.truncated:
-        raise InputError(f"{path}: the image is truncated; get a complete copy")
+        raise truncated(path)
     check_size(str(path), *fields(">4xII", item.find(b"ispe")))
     return item
 

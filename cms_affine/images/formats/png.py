@@ -11,7 +11,7 @@ import numpy as np
 
 from cms_affine.base.errors import InputError, notices
 from cms_affine.icc.header import IccFile
-from cms_affine.images.formats.damage import DamageError, decoding
+from cms_affine.images.formats.damage import DamageError, decoding, truncated
 from cms_affine.images.labels import ColourLabels
 from cms_affine.images.metadata.png_chunks import chunk_text, from_chunks, to_chunks
 from cms_affine.images.picture import (
@@ -41,7 +41,7 @@ def _chunks(path: Path, file: BinaryIO) -> Iterator[tuple[bytes, int, int]]:
         file.seek(position)
         size, kind = struct.unpack(">I4s", file.read(8).ljust(8))
         if position + size + 12 > end:
-            raise InputError(f"{path}: the image is truncated; get a complete copy")
+            raise truncated(path)
         yield kind, position + 8, size
         position += size + 12
 

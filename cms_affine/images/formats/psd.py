@@ -8,7 +8,7 @@ import numpy as np
 
 from cms_affine.base.errors import InputError, notices
 from cms_affine.icc.header import CHANNELS
-from cms_affine.images.formats.damage import DamageError, decoding
+from cms_affine.images.formats.damage import DamageError, decoding, truncated
 from cms_affine.images.metadata.bundle import CHANNEL_RESOURCES, Metadata, Resources, all_resources, read_resources
 from cms_affine.images.metadata.exif import Exif
 from cms_affine.images.picture import STRAIGHT, Picture, Pixels, band_rows, check_size, to_depth
@@ -21,7 +21,7 @@ _RAW, _PACKED = 0, 1
 
 def _take(file: BinaryIO, size: int, end: int) -> bytes:
     if file.tell() + size > end:
-        raise InputError(f"{file.name}: the image is truncated; get a complete copy")
+        raise truncated(file.name)
     return file.read(size)
 
 
@@ -46,7 +46,7 @@ class _Planes:
         else:
             raise DamageError("its composite is compressed in a rare way")
         if file.tell() + int(sizes.sum(dtype=np.int64)) > end:
-            raise InputError(f"{path}: the image is truncated; get a complete copy")
+            raise truncated(path)
         self._starts = file.tell() + np.append(0, sizes.cumsum(dtype=np.int64))
 
     def rows(self, channel: int, top: int, count: int) -> Pixels:

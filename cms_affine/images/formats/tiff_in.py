@@ -15,7 +15,7 @@ from cms_affine.base.errors import InputError, notices
 from cms_affine.icc.header import CHANNELS
 from cms_affine.images.formats import jpeg_scans, pillow, raw
 from cms_affine.images.formats import tiff_encodings as encodings
-from cms_affine.images.formats.damage import DamageError, decoding
+from cms_affine.images.formats.damage import DamageError, decoding, truncated
 from cms_affine.images.labels import tiff_labels
 from cms_affine.images.metadata.bundle import CHANNEL_RESOURCES, Metadata, read_resources
 from cms_affine.images.metadata.exif import Exif
@@ -168,7 +168,7 @@ def _check(name: str, page: TiffPage, size: int) -> str:
         raise DamageError("its strips or tiles make no sense")
     ends = [offset + length for offset, length in zip(page.dataoffsets, page.databytecounts, strict=True)]
     if not ends or max(ends) > size:
-        raise InputError(f"{name}: the image is truncated; get a complete copy")
+        raise truncated(name)
     if not all(page.dataoffsets) or not all(page.databytecounts) or sum(page.databytecounts) < _least_bytes(page):
         raise InputError(f"{name}: {jpeg_scans.MISSING}")
     return space
