@@ -115,11 +115,15 @@ def ipt_hue(lab: Floats) -> Floats:
     return np.degrees(np.arctan2(t, p))
 
 
+def _lightness_weight(light: Floats) -> Floats:
+    """CIEDE2000's S_L."""
+    return np.asarray(1 + 0.015 * (light - 50) ** 2 / np.sqrt(20 + (light - 50) ** 2))
+
+
 def _uniform_lightness() -> tuple[Floats, Floats]:
     """L*, and the integral of CIEDE2000's 1 / S_L up to it."""
     light = np.linspace(-50, 150, 801)
-    middles = (light[1:] + light[:-1]) / 2 - 50
-    steps = np.diff(light) / (1 + 0.015 * middles**2 / np.sqrt(20 + middles**2))
+    steps = np.diff(light) / _lightness_weight((light[1:] + light[:-1]) / 2)
     integral = np.concatenate([[0], np.cumsum(steps)])
     return light, integral - np.interp(0, light, integral)
 
@@ -142,3 +146,27 @@ def to_uniform(lab: Floats) -> Floats:
     """
     light, a, b = split(lab)
     return uniform_lch(join(light, np.sqrt(a * a + b * b), ipt_hue(lab)))
+
+
+def _vividness(chroma: Floats) -> Floats:
+    return np.asarray(np.sqrt(chroma**7 / (chroma**7 + 25.0**7)))
+
+
+def ciede2000(first: Floats, second: Floats) -> Floats:
+    """The colour difference of CIE 142.
+
+    colour-science has it too, but takes longer to load than a link does to build.
+    """
+    stretch = 1.5 - _vividness((lab_to_lch(first)[..., 1] + lab_to_lch(second)[..., 1]) / 2) / 2
+    one, other = (lab_to_lch(lab * join(1.0, stretch, 1.0)) for lab in (first, second))
+    hue_step = turn(one[..., 2], other[..., 2])
+    light, chroma, _ = split((one + other) / 2)
+    hue = wrap(one[..., 2] + hue_step / 2)
+
+    waves = ((-0.17, 1, -30), (0.24, 2, 0), (0.32, 3, 6), (-0.20, 4, -63))
+    by_hue = 1 + sum(height * np.cos(np.radians(count * hue + shift)) for height, count, shift in waves)
+    in_lightness = (other - one)[..., 0] / _lightness_weight(light)
+    in_chroma = (other - one)[..., 1] / (1 + CHROMA_COMPRESSION * chroma)
+    in_hue = 2 * np.sqrt(one[..., 1] * other[..., 1]) * np.sin(np.radians(hue_step / 2)) / (1 + 0.015 * chroma * by_hue)
+    in_blue = -2 * _vividness(chroma) * np.sin(np.radians(60 * np.exp(-(((hue - 275) / 25) ** 2))))
+    return np.asarray(np.sqrt(in_lightness**2 + in_chroma**2 + in_hue**2 + in_blue * in_chroma * in_hue))

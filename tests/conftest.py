@@ -26,6 +26,13 @@ def private_cache(tmp_path_factory):
     os.environ["CMS_AFFINE_CACHE"] = str(tmp_path_factory.mktemp("cache"))
 
 
+@pytest.fixture(scope="session", autouse=True)
+def private_settings(tmp_path_factory):
+    """No test installs anything for the user's own editors."""
+    for name in ("XDG_CONFIG_HOME", "XDG_DATA_HOME"):
+        os.environ[name] = str(tmp_path_factory.mktemp("settings"))
+
+
 @pytest.fixture
 def rough_profiles(monkeypatch):
     shortcuts.rough_profiles(monkeypatch)

@@ -8,7 +8,7 @@ from PIL import Image
 
 from cms_affine.base.arrays import lattice
 from cms_affine.colorimetry import D50, D65, readapt_lab, to_uniform
-from cms_affine.comparing.colours import colour_measures, scattered
+from cms_affine.comparing.colours import Colours, scattered
 from cms_affine.comparing.gradients import Gradients
 from cms_affine.comparing.image_difference import SIDE, Look, difference_map
 
@@ -62,7 +62,7 @@ class Judged:
         return _colours(self._values(rgb), self._target)
 
     def figures(self):
-        colours = colour_measures(self._seen, self._printed, scattered())
+        colours = Colours(self._seen, scattered()).measures(self._printed)
         gradients = Gradients(self._seen).measures(self._printed)
         return colours | gradients | self._inks()
 

@@ -23,6 +23,13 @@ def test_cielab(white):
     assert_allclose(ours.lab_to_lch(lab), colour.Lab_to_LCHab(lab), atol=1e-10)
 
 
+def test_ciede2000():
+    first, second = (ours.xyz_to_lab(xyz, ours.D65) for xyz in (XYZ, XYZ[::-1]))
+    first[:20, 1:] = 0
+    for other in (second, first + random(500, seed=3)):
+        assert_allclose(ours.ciede2000(first, other), colour.delta_E(first, other, method="CIE 2000"), atol=1e-9)
+
+
 def test_bradford():
     theirs = colour.adaptation.matrix_chromatic_adaptation_VonKries(ours.D65, ours.D50, "Bradford")
     assert_allclose(ours.bradford(ours.D65, ours.D50), theirs, atol=1e-12)

@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """Time and memory beside other programs: python tools/benchmark.py [SECTION ...]
 
-With no section named, all run, which takes about half an hour on a quiet machine.
+With no section named, all run, which takes about half an hour.
 Needs Debian's argyll, chromium, ghostscript, liblcms2-utils, libvips-tools and time, and 3 GB of disk.
 Whole commands are timed, with an empty cache. Short ones take turns, and their median counts.
 """
@@ -16,7 +16,7 @@ import subprocess
 import sys
 import tempfile
 import time
-from contextlib import chdir
+from contextlib import ExitStack, chdir
 from functools import cache
 from itertools import permutations
 from pathlib import Path
@@ -84,12 +84,19 @@ def profiles():
     """Links and output profiles, beside ArgyllCMS. Five minutes."""
     shutil.copy(PACKAGE / "devices/presses/FOGRA39L.ti3", "data.ti3")
     ours = [f"cms-affine profile sRGB {target} --preset photo -o x.icc" for target in ("press.icc", "data.ti3")]
-    race("Output profile", "colprof -qm -kr -l300 -L100 -S sRGB.icc -cmt -dpp -O press.icc data", ours)
+    race("Output profile", "colprof -qm -kr -l300 -L100 -S sRGB.icc -cmt -dpp -O press.icc data", ours, 7)
     link = "cms-affine link sRGB press.icc --ink-limit 300 -o x.icc"
     shutil.copy(get_sample_data("grace_hopper.jpg", False), "photo.jpg")
     variants = ["", "--grid 65", "--preset photo", "--preset photo --grid 65", "--preset graphics", "--image photo.jpg"]
     ours = [f"{link} {variant}" for variant in variants]
-    race("Link", "collink -qh -G -ip -cmt -dpp -kr -l300 sRGB.icc press.icc peer.icc", ours)
+    race("Link", "collink -qh -G -ip -cmt -dpp -kr -l300 sRGB.icc press.icc peer.icc", ours, 7)
+
+
+def built_in():
+    """A first link to a built-in press, beside one to a profile."""
+    links()
+    to_profile, to_built_in = (f"cms-affine link sRGB {target} -o x.icc" for target in ("target.icc", "FOGRA39"))
+    race("Built-in press", to_profile, [to_built_in], 9, 9)
 
 
 def presses():
@@ -148,14 +155,14 @@ def images():
     """One 24-megapixel 8-bit picture, beside vips and others."""
     Path("plain.py").write_text(PILLOW)
     others = ["python plain.py", "tificc -lours.icc big.tif out.tif", "cctiff -N ours.icc big.tif out.tif"]
-    beside_vips("24 megapixels", photograph(), others, 9)
+    beside_vips("24 megapixels", photograph(), others, 15)
 
 
 def proof():
     """Its proof, beside its conversion."""
     links()
     tifffile.imwrite("big.tif", photograph())
-    race("Proof", apply("ours.icc"), [apply("ours.icc", output="proof.tif") + " --proof"], 5, 5)
+    race("Proof", apply("ours.icc"), [apply("ours.icc", output="proof.tif") + " --proof"], 15, 15)
 
 
 def batch():
@@ -173,7 +180,7 @@ def batch():
 def deep():
     """The picture at 16 bits."""
     grain = np.random.default_rng(1).integers(0, 256, photograph().shape, "u2")
-    beside_vips("24 megapixels, 16 bits", photograph().astype("u2") << 8 | grain, rounds=3)
+    beside_vips("24 megapixels, 16 bits", photograph().astype("u2") << 8 | grain, rounds=15)
 
 
 def inks():
@@ -201,8 +208,61 @@ def report():
     links()
     tifffile.imwrite("big.tif", photograph())
     converting = "cms-affine apply big.tif --to target.icc --preset photo -o out.tif"
-    race("Report", converting, ["cms-affine compare sRGB target.icc --image big.tif -o report.html"], 1)
+    race("Report", converting, ["cms-affine compare sRGB target.icc --image big.tif -o report.html"], 3, 3)
     print(f"The report holds {Path('report.html').stat().st_size / 1e6:.1f} MB")
+
+
+def resident_megabytes(process):
+    status = Path(f"/proc/{process.pid}/status").read_text()
+    return int(status.split("VmRSS:")[1].split()[0]) / 1000
+
+
+def page():
+    """The preview page with the picture, in Chromium, beside building its link."""
+    sys.path.append(str(PACKAGE.parent / "tests/previewing"))
+    from serving import laptop, served, settle
+
+    tifffile.imwrite("big.tif", photograph())
+    building = statistics.median(once("cms-affine link sRGB FOGRA39 --preset photo -o x.icc")[0] for _ in range(3))
+    shutil.rmtree("cache", ignore_errors=True)
+    print("\nPreview")
+
+    def timed(what, act):
+        start = time.perf_counter()
+        act()
+        settle(tab)
+        seconds = time.perf_counter() - start
+        print(f"{seconds:7.2f} s {seconds / building:7.3f}  {what}", flush=True)
+
+    def change(selector, value=None):
+        """As a user's choice does, without the waits that Playwright's own clicks add."""
+        act = "part.click()" if value is None else "(part.value = value, part.dispatchEvent(new Event('change')))"
+        return lambda: tab.eval_on_selector(selector, f"(part, value) => {{ {act} }}", value)
+
+    print(f"{building:7.2f} s   1.000  link --preset photo")
+    with laptop(shutil.which("chromium")) as tab, ExitStack() as running:
+
+        def start():
+            nonlocal server
+            server, address = running.enter_context(served("big.tif", CMS_AFFINE_CACHE="cache"))
+            tab.goto(address)
+
+        server = None
+        timed("from the command to the first proof", start)
+        assert tab.is_visible("#split") and tab.is_hidden("#error")
+        for method in ("affine", "graphics", "relative-bpc"):
+            timed(f"building {method}", change("#right", method))
+        for method in ("photo", "affine"):
+            timed(f"back to {method}", change("#right", method))
+        for view in ("plate", "gamut", "ink", "print"):
+            timed(f"the view {view}", change(f"[name=view][value={view}]"))
+        for box in ("#ink-black", "#paper"):
+            timed(f"the box {box}", change(box))
+        for turn in range(100):
+            change("#ink-limit", 200 + turn)() if turn % 2 else change("#right", ("affine", "photo")[turn % 4 // 2])()
+            settle(tab)
+            if turn % 25 == 24:
+                print(f"After {turn + 1} changes the server holds {resident_megabytes(server):.0f} MB", flush=True)
 
 
 def write_book(path, pages):
@@ -251,7 +311,22 @@ def shadows():
 
 SECTIONS = {
     section.__name__: section
-    for section in (profiles, presses, images, proof, batch, deep, inks, noise, memory, report, documents, shadows)
+    for section in (
+        profiles,
+        built_in,
+        presses,
+        images,
+        proof,
+        batch,
+        deep,
+        inks,
+        noise,
+        memory,
+        report,
+        page,
+        documents,
+        shadows,
+    )
 }
 
 if __name__ == "__main__":

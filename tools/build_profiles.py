@@ -1,9 +1,10 @@
 #!/usr/bin/env python3
-"""Rebuild the ready profiles and their index: python tools/build_profiles.py"""
+"""Rebuild the built-in presses' tables, the ready profiles and their index: python tools/build_profiles.py"""
 
 from pathlib import Path
 
 from cms_affine import Mapping, device_link, output_profile
+from cms_affine.devices.measured import PRESS_FOLDER, PRESSES, fit_press
 
 FOLDER = Path(__file__).parents[1] / "profiles"
 #: File, what it is for, then the command's kind, source, target, mapping options and grid.
@@ -72,5 +73,7 @@ def build():
 
 
 if __name__ == "__main__":
+    for name, (_, data, *_) in PRESSES.items():
+        (PRESS_FOLDER / f"{data}.icc").write_bytes(fit_press(name))
     for name, content in build().items():
         (FOLDER / name).write_bytes(content)

@@ -1,6 +1,7 @@
 """Array types and the few shapes that every floor needs."""
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -35,6 +36,11 @@ def join(*channels: ArrayLike) -> Floats:
 def split(colours: Floats) -> tuple[Floats, ...]:
     """The inverse of `join`."""
     return tuple(colours[..., channel] for channel in range(colours.shape[-1]))
+
+
+def single(values: NDArray[Any]) -> NDArray[Any]:
+    """In single precision, which halves the time of long sums."""
+    return np.ascontiguousarray(values, np.float32)
 
 
 def ratio(top: Floats, bottom: Floats, otherwise: float = 0.0) -> Floats:

@@ -15,6 +15,7 @@ FORMATS = ("tiff", "png", "jpeg", "pdf")
 STANDARDS = ("x-4", "x-3", "x-1a")
 COMPRESSIONS = ("lossless", "jpeg")
 TRANSPARENCIES = ("auto", "keep", "flatten")
+EDITORS = ("gimp", "krita", "inkscape", "darktable")
 CHARTS = ("characterise", "series", "circle")
 COORDINATES = (
     "olv",

@@ -8,7 +8,7 @@ from types import FrameType
 
 INTERRUPTED = 130
 
-#: The paths of files that are being written.
+#: The paths of files that are being written, and of folders that must not outlive the process.
 drafts: set[str] = set()
 
 _SIGNALS = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, name)]
@@ -19,6 +19,8 @@ def _remove_drafts() -> None:
     for draft in list(drafts):
         with suppress(OSError):
             os.unlink(draft)  # noqa: PTH108 (pathlib is slow to import)
+        if shutil := sys.modules.get("shutil"):  # it is loaded if a temporary folder was made
+            shutil.rmtree(draft, ignore_errors=True)
 
 
 def _is_importing(frame: FrameType | None) -> bool:

@@ -5,7 +5,28 @@ import shlex
 import sys
 from collections.abc import Sequence
 
+#: The options whose flags are not their keywords.
+_FLAGS = {"source": "--from", "target": "--to", "images": "--image"}
 _PLAIN_ON_WINDOWS = re.compile(r"[\w+:./\\-]+")
+
+
+def flag_for(keyword: str) -> str:
+    return _FLAGS.get(keyword, f"--{keyword.replace('_', '-')}")
+
+
+def as_flags(keywords: dict[str, object]) -> list[str]:
+    """The library's keywords as the words of a command line. Each of the `pins` gets a flag of its own."""
+    words = []
+    for keyword, value in keywords.items():
+        if isinstance(value, tuple) and keyword == "pins":
+            words += [word for pin in value for word in ("--pin", str(pin))]
+        else:
+            words += [flag_for(keyword)] + ([] if value is True else [_spelt(value)])
+    return words
+
+
+def _spelt(value: object) -> str:
+    return value if isinstance(value, str) else str(value).removesuffix(".0")
 
 
 def _quoted_for_windows(word: str) -> str:
@@ -20,3 +41,8 @@ def command_line(*commands: Sequence[str]) -> str:
     """One line that runs each list of arguments in turn, until one fails."""
     quote = _quoted_for_windows if sys.platform == "win32" else shlex.quote
     return " && ".join(" ".join(map(quote, arguments)) for arguments in commands)
+
+
+def own_command() -> list[str]:
+    """What starts this very installation. The flags shut out the caller's Python settings and the working folder."""
+    return [sys.executable, "-E", "-P", "-X", "utf8", "-m", "cms_affine"]

@@ -71,8 +71,7 @@ def _print_beside_swatch(text: str, lab: "Floats") -> None:
 
 def _print_summary(mapping: "cms_affine.Mapping", values: "Floats", printed: "Floats") -> None:
     """The target's values, the source's, and how far apart they look, each against its own white."""
-    from cms_affine.base.colour_science import delta_e
-    from cms_affine.colorimetry import lab_to_lch, turn
+    from cms_affine.colorimetry import ciede2000, lab_to_lch, turn
 
     source, target = mapping.source, mapping.target
     before, after = source.appearance(values), target.appearance(printed)
@@ -83,7 +82,7 @@ def _print_summary(mapping: "cms_affine.Mapping", values: "Floats", printed: "Fl
     changes = [f"lightness {round(new[0] - old[0]):+}", f"chroma {round(new[1] - old[1]):+}"]
     if min(old[1], new[1]) > _GREY:
         changes.append(f"hue {round(float(turn(old[2], new[2]))):+}°")
-    difference = number(float(delta_e(before, after, "CIE 2000")), 1)
+    difference = number(float(ciede2000(before, after)), 1)
     rule = "lightness" if "GRAY" in (source.space, target.space) else f"the preset {mapping.preset}"
     print(f"Colour change: {difference} CIEDE2000 ({', '.join(changes)}), by {rule}")
 

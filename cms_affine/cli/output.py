@@ -7,21 +7,22 @@ import textwrap
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager
+from contextvars import ContextVar
+from threading import Lock, Timer
 from typing import TYPE_CHECKING
 
 from cms_affine.base.errors import naming, notices, one_line, printable
 from cms_affine.base.job import Progress, running
+from cms_affine.base.shell import flag_for
 
 if TYPE_CHECKING:
     from rich import progress as bars
 
 _PATIENCE = 1.5  # seconds before progress shows, and between its lines in a log
-#: The options whose flags are not their keywords.
-_FLAGS = {"source": "--from", "target": "--to", "images": "--image"}
 
 
 def _as_flag(keyword: str, value: object) -> str:
-    flag = _FLAGS.get(keyword, f"--{keyword.replace('_', '-')}")
+    flag = flag_for(keyword)
     return flag if value in (None, True) else f"{flag} {value}"
 
 
@@ -45,21 +46,32 @@ def _in_words(progress: Progress) -> str:
 
 
 class _Meter:
-    """A bar on a terminal, and now and then a line anywhere else."""
+    """A bar on a terminal, and now and then a line anywhere else. The bar comes on time even if no step ends."""
 
     def __init__(self) -> None:
-        self._due = time.monotonic() + _PATIENCE
+        self._due, self._now = time.monotonic() + _PATIENCE, Progress(step="Working")
         self._bar: bars.Progress | None = None
+        self._lock, self._is_closed = Lock(), False
+        self._timer = Timer(_PATIENCE, self._draw)
+        if sys.stderr.isatty():
+            self._timer.start()
+
+    def _draw(self) -> None:
+        with self._lock:
+            if not self._is_closed:
+                self._bar = self._bar or self._new_bar()
+                self._bar.update(self._bar.task_ids[0], description=_in_words(self._now), completed=self._now.done)
+                self._bar.start()
 
     def show(self, progress: Progress) -> None:
+        self._now = progress
         if self._bar is None and (time.monotonic() < self._due or progress.done == 1):
             return
-        if not sys.stderr.isatty():
+        if sys.stderr.isatty():
+            self._draw()
+        else:
             print(f"{_in_words(progress)}: {100 * progress.done:.0f} %", file=sys.stderr)
             self._due = time.monotonic() + _PATIENCE
-            return
-        self._bar = self._bar or self._new_bar()
-        self._bar.update(self._bar.task_ids[0], description=_in_words(progress), completed=progress.done)
 
     @staticmethod
     def _new_bar() -> "bars.Progress":
@@ -67,17 +79,27 @@ class _Meter:
         from rich.console import Console
 
         words = bars.TextColumn("{task.description}", markup=False)  # a file's name is no markup
-        columns = bars.BarColumn(), bars.TextColumn("{task.percentage:3.0f} %"), words
+        columns = bars.SpinnerColumn(), bars.BarColumn(), bars.TextColumn("{task.percentage:3.0f} %"), words
         # What is printed to the terminal meanwhile goes above the bar.
         console = Console(stderr=True, soft_wrap=True)
         bar = bars.Progress(*columns, console=console, transient=True, redirect_stdout=sys.stdout.isatty())
         bar.add_task("", total=1)
-        bar.start()
         return bar
 
     def close(self) -> None:
-        if self._bar:
-            self._bar.stop()
+        self._timer.cancel()
+        with self._lock:
+            self._is_closed = True
+            if self._bar:
+                self._bar.stop()
+
+
+_meter: ContextVar[_Meter] = ContextVar("meter")
+
+
+def end_progress() -> None:
+    """For a command that goes on to wait for the user."""
+    _meter.get().close()
 
 
 @contextmanager
@@ -87,6 +109,7 @@ def reporting() -> Iterator[None]:
     notices.addHandler(handler)
     try:
         with closing(_Meter()) as meter, running(meter.show, None):
+            _meter.set(meter)
             yield
     finally:
         notices.removeHandler(handler)

@@ -71,6 +71,7 @@ def _print_record(result: "Converted") -> None:
 @takes.flag("--overprint-black", "Let a PDF's small black text and lines overprint.")
 @takes.flag("--strip-metadata", "Keep only a picture's resolution, orientation and credits.")
 @takes.proof
+@takes.flag("--paper", "Show the paper's own colour in a proof, in place of white.")
 @takes.mapping
 @takes.grid
 @takes.flag("--json", "Print each file's record as one line of JSON.")

@@ -176,6 +176,13 @@ def plain_name(method: str) -> str:
     return _PLAIN_NAMES.get(method, method)
 
 
+def for_one_picture(advice: dict[str, Any]) -> str:
+    """The advice on the user's pictures as one sentence, where there is just one."""
+    reason = advice["in_words"].replace(JOBS["your_pictures"].gain, "It looks closer to the original")
+    sentence = f"Use {plain_name(advice['method'])}: {reason[0].lower()}{reason[1:]}"
+    return sentence.replace(_PLAIN_NAMES["fitted"], "a conversion fitted to this picture")
+
+
 def _ruled_out(job: Job, table: Table, chosen: str, rival: str, need: str) -> str:
     fault = _FAULTS[need].format(job.needs[need])
     return f"{rival} is ruled out, since it {fault}. {chosen} {beside(table, chosen, rival, job.told)}."

@@ -4,8 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cms_affine.base.arrays import Floats, Function, lattice, ratio
-from cms_affine.base.colour_science import delta_e
-from cms_affine.colorimetry import ipt_hue, turn
+from cms_affine.colorimetry import ciede2000, ipt_hue, turn
 from cms_affine.images.sampler import ramps
 from cms_affine.triangle.hues import rim_values
 from cms_affine.triangle.series import chroma, hue_shift, regularity, step_sizes
@@ -28,46 +27,70 @@ def _rim() -> Floats:
     return rim_values(np.linspace(0, 6, 73)[:-1])
 
 
-def _kept(seen: Function, printed: Function, steps: int) -> Floats:
-    series = ramps(_rim(), steps)
-    return ratio(step_sizes(printed(series)), step_sizes(seen(series)), 1.0)
+class Contrasts:
+    """The source's contrast along each channel, around its `values`. Of four inks, the first three are varied."""
+
+    def __init__(self, seen: Function, values: Floats) -> None:
+        centres, reach = _REACH + (1 - 2 * _REACH) * values[..., None, :], _REACH * np.eye(3, values.shape[-1])
+        self._ends = np.array([centres + reach, centres - reach])
+        before = self._across(seen)
+        # The source itself may be flat somewhere. It has no detail to lose there.
+        self._is_sound = np.abs(np.linalg.det(before)) > _FLAT
+        self._undoing = np.linalg.inv(before[self._is_sound])
+
+    def _across(self, colours: Function) -> Floats:
+        return np.asarray(np.subtract(*colours(self._ends)))
+
+    def crushed(self, printed: Function) -> NDArray[np.bool_]:
+        """Where some direction keeps under a tenth of its contrast."""
+        kept = self._undoing @ self._across(printed)[self._is_sound]
+        lost = np.zeros_like(self._is_sound)
+        lost[self._is_sound] = ~_is_positive(kept @ kept.swapaxes(1, 2) - _CRUSHED**2 * np.eye(3))
+        return np.asarray(lost)
 
 
-def crushed(seen: Function, printed: Function, values: Floats) -> NDArray[np.bool_]:
-    """Where some direction keeps under a tenth of its contrast. Of four inks, the first three are varied."""
-    centres, reach = _REACH + (1 - 2 * _REACH) * values[..., None, :], _REACH * np.eye(3, values.shape[-1])
-    before, after = (colours(centres + reach) - colours(centres - reach) for colours in (seen, printed))
-    # The source itself may be flat somewhere. It has no detail to lose there.
-    sound = np.abs(np.linalg.det(before)) > _FLAT
-    lost = np.zeros_like(sound)
-    lost[sound] = np.linalg.svd(np.linalg.solve(before[sound], after[sound]), compute_uv=False)[:, -1] < _CRUSHED
-    return np.asarray(lost)
+def _is_positive(forms: Floats) -> NDArray[np.bool_]:
+    """Whether symmetric 3 by 3 matrices are positive definite, by Sylvester's criterion."""
+    normal = np.cross(forms[:, 0], forms[:, 1])
+    return np.asarray((forms[:, 0, 0] > 0) & (normal[:, 2] > 0) & ((normal * forms[:, 2]).sum(axis=1) > 0))
 
 
-def colour_measures(seen: Function, printed: Function, values: Floats) -> dict[str, float]:
-    """`seen` and `printed` give D65 CIELAB for the source's `values`, and for points of its cube."""
-    before, after = seen(values), printed(values)
-    vivid = chroma(before) > min(VIVID, chroma(before).max() / 2)
-    hue, ipt = np.abs(hue_shift(before, after))[vivid], np.abs(turn(ipt_hue(before), ipt_hue(after)))[vivid]
-    blue, greys = np.array([0.0, 0.0, 1.0]), printed(np.tile(lattice(51, 1), 3))
-    fine, coarse = _kept(seen, printed, 16), _kept(seen, printed, 5)
-    figures = {
-        "crushed_percent": 100 * crushed(seen, printed, values[:5000]).mean(),
-        "hue_shift_p95": np.percentile(hue, 95),
-        "hue_shift_mean": hue.mean(),
-        "ipt_hue_shift_p95": np.percentile(ipt, 95),
-        "blue_shift": turn(ipt_hue(seen(blue)), ipt_hue(printed(blue))),
-        "vividness_percent": 100 * np.minimum(ratio(chroma(printed(_rim())), chroma(seen(_rim()))), 1).mean(),
-        "merged_percent": 100 * np.mean(fine < MERGED),
-        "evenness": np.median(regularity(fine)),
-        "evenness_p5": np.percentile(regularity(fine), 5),
-        "regularity": np.median(regularity(step_sizes(printed(ramps(_rim(), 16))))),
-        "merged_percent_5_steps": 100 * np.mean(coarse < MERGED),
-        "evenness_5_steps": np.median(regularity(coarse)),
-        "roughness": np.percentile(step_sizes(printed(ramps(_rim(), 64)), 2), 99),
-        "mean_delta_e": delta_e(before, after).mean(),
-        "mean_delta_e_2000": delta_e(before, after, "CIE 2000").mean(),
-        "grey_cast": chroma(greys[5:]).max(),
-        "black_lightness": greys[0, 0],
-    }
-    return {key: float(np.asarray(value)) for key, value in figures.items()}
+class Colours:
+    """The source's side is worked out once. `seen` gives D65 CIELAB for its `values`, and for points of its cube."""
+
+    def __init__(self, seen: Function, values: Floats) -> None:
+        self._seen, self._values, self._before = seen, values, seen(values)
+        self._is_vivid = chroma(self._before) > min(VIVID, chroma(self._before).max() / 2)
+        self._ipt_hue = ipt_hue(self._before)
+        self._contrasts = Contrasts(seen, values[:5000])
+
+    def _kept(self, printed: Function, steps: int) -> Floats:
+        series = ramps(_rim(), steps)
+        return ratio(step_sizes(printed(series)), step_sizes(self._seen(series)), 1.0)
+
+    def measures(self, printed: Function) -> dict[str, float]:
+        seen, before, after = self._seen, self._before, printed(self._values)
+        hue = np.abs(hue_shift(before, after))[self._is_vivid]
+        ipt = np.abs(turn(self._ipt_hue, ipt_hue(after)))[self._is_vivid]
+        blue, greys = np.array([0.0, 0.0, 1.0]), printed(np.tile(lattice(51, 1), 3))
+        fine, coarse = self._kept(printed, 16), self._kept(printed, 5)
+        figures = {
+            "crushed_percent": 100 * self._contrasts.crushed(printed).mean(),
+            "hue_shift_p95": np.percentile(hue, 95),
+            "hue_shift_mean": hue.mean(),
+            "ipt_hue_shift_p95": np.percentile(ipt, 95),
+            "blue_shift": turn(ipt_hue(seen(blue)), ipt_hue(printed(blue))),
+            "vividness_percent": 100 * np.minimum(ratio(chroma(printed(_rim())), chroma(seen(_rim()))), 1).mean(),
+            "merged_percent": 100 * np.mean(fine < MERGED),
+            "evenness": np.median(regularity(fine)),
+            "evenness_p5": np.percentile(regularity(fine), 5),
+            "regularity": np.median(regularity(step_sizes(printed(ramps(_rim(), 16))))),
+            "merged_percent_5_steps": 100 * np.mean(coarse < MERGED),
+            "evenness_5_steps": np.median(regularity(coarse)),
+            "roughness": np.percentile(step_sizes(printed(ramps(_rim(), 64)), 2), 99),
+            "mean_delta_e": np.linalg.norm(after - before, axis=-1).mean(),
+            "mean_delta_e_2000": ciede2000(before, after).mean(),
+            "grey_cast": chroma(greys[5:]).max(),
+            "black_lightness": greys[0, 0],
+        }
+        return {key: float(np.asarray(value)) for key, value in figures.items()}

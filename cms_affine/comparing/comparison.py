@@ -10,7 +10,6 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from cms_affine.base import colour_science
 from cms_affine.base.choices import PICTURE_PRESET, PRESETS
 from cms_affine.base.errors import one_line, option
 from cms_affine.base.files import PathLike, Paths, as_paths
@@ -18,7 +17,7 @@ from cms_affine.base.job import Listener, Signal, running, stage, track
 from cms_affine.base.threads import Threads
 from cms_affine.comparing import methods
 from cms_affine.comparing.advice import recommend
-from cms_affine.comparing.colours import colour_measures, scattered
+from cms_affine.comparing.colours import Colours, scattered
 from cms_affine.comparing.commands import Commands
 from cms_affine.comparing.findings import Findings
 from cms_affine.comparing.gradients import Gradients
@@ -28,6 +27,7 @@ from cms_affine.comparing.methods import Method
 from cms_affine.comparing.pictures import Original, Print, Sample, photographs, read_samples
 from cms_affine.comparing.references import REFERENCES
 from cms_affine.comparing.summary import sentences
+from cms_affine.comparing.tabulated import places
 from cms_affine.comparing.trial import Trial
 from cms_affine.devices.device import Device
 from cms_affine.devices.grey import refuse_grey
@@ -84,7 +84,6 @@ def _methods(
     intents = pool.submit(methods.intents, first)
     ours = [pool.submit(methods.preset, name, pipeline, grid) for name, pipeline in pipelines.items()]
     references = [pool.submit(methods.reference, name, first, grid) for name in REFERENCES]
-    colour_science.load()  # while the tables are built, and before threads need it: its import is not safe in two
     built = [future.result() for future in track([*ours, *references], "Building tables", share=0.4)]
     standard, notes = intents.result()
     return [*built[: len(ours)], *standard, *built[len(ours) :], *others], notes
@@ -92,15 +91,15 @@ def _methods(
 
 def _measure(trials: list[Trial], pool: Executor) -> Figures:
     source, target, seen = trials[0].source, trials[0].target, trials[0].seen
-    values = within_limit(scattered(source.channels), source)
-    inks = pool.submit(Inks, source, target)
+    inking = pool.submit(Inks, source, target)
+    colours = Colours(seen, within_limit(scattered(source.channels), source))
     gradients = Gradients(seen, source.channels)
+    inks = inking.result()
+    dense = places(source, inks.dense)
 
     def measure(trial: Trial) -> dict[str, float]:
-        colours = colour_measures(seen, trial.printed, values)
-        return (
-            colours | gradients.measures(trial.printed) | inks.result().measures(trial.values, trial.tabulated.colours)
-        )
+        of_inks = inks.measures(trial.values, trial.tabulated.colours.at(dense))
+        return colours.measures(trial.printed) | gradients.measures(trial.printed) | of_inks
 
     results = pool.map(measure, trials)
     return {trial.method.name: next(results) for trial in track(trials, "Measuring")}

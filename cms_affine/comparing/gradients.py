@@ -1,7 +1,6 @@
 """What a mapping does to gradients and colour scales that cross hues."""
 
 import numpy as np
-from matplotlib import colormaps
 
 from cms_affine.base.arrays import Floats, Function, lattice, ratio
 from cms_affine.colorimetry import to_uniform
@@ -17,6 +16,8 @@ _CLEAR_SCALE_RISE = 1.0
 
 def scale_values(steps: int) -> Floats:
     """The RGB of the `SCALES`, in the shape (scales, steps + 1, 3)."""
+    from matplotlib import colormaps
+
     return np.array([colormaps[name](np.linspace(0, 1, steps + 1))[:, :3] for name in SCALES])
 
 

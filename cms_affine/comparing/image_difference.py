@@ -8,21 +8,21 @@ LAB2000HL, and there is no contrast-sensitivity prefilter.
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.ndimage import gaussian_filter
 
-from cms_affine.base.arrays import Floats
+from cms_affine.base.arrays import Floats, split
+from cms_affine.comparing.blurring import bell, mean_around
 
 #: The shorter side, in pixels, that iCID's window is meant for.
 SIDE = 256
 
-_WINDOW, _WINDOW_RADIUS = 2.0, 5
+_WINDOW = bell(2.0, radius=5)
 _COST_OF_SHIFT = 0.002  # for a squared unit of lightness, chroma or hue
 _UNSEEN_VARIANCE = 10.0
 _LIGHTNESS_STRUCTURE_POWER = 3
 
 
 def _nearby(plane: Floats) -> Floats:
-    return np.asarray(gaussian_filter(plane, _WINDOW, radius=_WINDOW_RADIUS))
+    return mean_around(plane, _WINDOW)
 
 
 @dataclass(frozen=True)
@@ -43,9 +43,9 @@ class Look:
     """What the eye takes from a picture in the uniform space."""
 
     def __init__(self, uniform: Floats) -> None:
-        self.opponents = uniform[..., 1] + 1j * uniform[..., 2]
-        self.lightness = _Channel.of(uniform[..., 0].copy())
-        self.chroma = _Channel.of(np.abs(self.opponents))
+        lightness, self.a, self.b = map(np.ascontiguousarray, split(uniform))
+        self.lightness = _Channel.of(lightness)
+        self.chroma = _Channel.of(np.sqrt(self.a**2 + self.b**2))
 
 
 def _kept_despite(shift: Floats) -> Floats:
@@ -64,9 +64,9 @@ def _kept(before: _Channel, after: _Channel, structure_power: int = 1) -> Floats
 
 def difference_map(original: Look, printed: Look) -> Floats:
     """For each pixel, from 0 (the same) to 100 (nothing alike). The mean is the image difference."""
-    colour_shift = np.abs(original.opponents - printed.opponents)
+    squared_shift = (original.a - printed.a) ** 2 + (original.b - printed.b) ** 2
     chroma_shift = original.chroma.plane - printed.chroma.plane
-    hue_shift = np.sqrt(np.maximum(colour_shift**2 - chroma_shift**2, 0))
+    hue_shift = np.sqrt(np.maximum(squared_shift - chroma_shift**2, 0))
     lightness = _kept(original.lightness, printed.lightness, _LIGHTNESS_STRUCTURE_POWER)
     chroma = _kept(original.chroma, printed.chroma)
     return np.asarray(100 * np.clip(1 - lightness * chroma * _kept_despite(_nearby(hue_shift)), 0, 1))

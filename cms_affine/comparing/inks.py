@@ -1,15 +1,18 @@
 """The measures that need the target's values, and not only their colours."""
 
+from functools import partial
 from itertools import product
 
 import numpy as np
 from numpy.typing import NDArray
 
 from cms_affine.base.arrays import Floats, Function, in_blocks, lattice
+from cms_affine.comparing.in_bulk import appearance
 from cms_affine.devices.device import Device
 from cms_affine.export.settings import grid_points
 
 _CELL = 4  # CIELAB units
+_CELLS = 256  # along each axis, which holds the widest spaces
 
 
 def total_ink(values: Floats) -> Floats:
@@ -26,10 +29,12 @@ def within_limit(values: Floats, device: Device) -> Floats:
     return np.compress(values.sum(axis=1) <= (device.ink_limit or 400) / 100, values, axis=0)
 
 
-def _cells(lab: Floats) -> NDArray[np.int64]:
-    """The cubes of CIELAB that colours fall into."""
-    index = np.floor(lab / _CELL).astype(np.int64) + 512
-    return np.unique(index @ np.array([1, 1 << 10, 1 << 20]))
+def _cells(lab: Floats) -> NDArray[np.bool_]:
+    """Which cubes of CIELAB the colours fall into."""
+    places = np.floor(lab / _CELL + _CELLS // 2).clip(0, _CELLS - 1)
+    is_reached = np.zeros(_CELLS**3, bool)
+    is_reached[(places @ np.array([_CELLS**2, _CELLS, 1.0])).astype(np.intp)] = True
+    return is_reached
 
 
 def _with_empty_plates() -> Floats:
@@ -39,25 +44,25 @@ def _with_empty_plates() -> Floats:
 
 
 class Inks:
-    """What is worked out once for a pair of devices."""
+    """What is worked out once for a pair of devices. `dense` holds source values that fill its whole gamut."""
 
     def __init__(self, source: Device, target: Device) -> None:
         self._source, self._target = source, target
-        self._dense = _spread(300_000, source.channels, 0.05, seed=0)
+        self.dense = _spread(300_000, source.channels, 0.05, seed=0)
         printable = within_limit(_spread(600_000, target.channels, 0.15, seed=1), target)
-        self._gamut = _cells(in_blocks(target.appearance, printable, "Measuring the gamut"))
+        self._gamut = np.flatnonzero(_cells(in_blocks(partial(appearance, target), printable, "Measuring the gamut")))
 
     def _between_presses(self, values: Function) -> dict[str, float]:
-        pure, usual = _with_empty_plates(), within_limit(self._dense[:20_000], self._source)
+        pure, usual = _with_empty_plates(), within_limit(self.dense[:20_000], self._source)
         return {
             "empty_plate_ink_percent": 100 * float(values(pure)[pure == 0].max()),
             "total_ink_change_percent": float(np.mean(total_ink(values(usual)) - total_ink(usual))),
         }
 
-    def measures(self, values: Function, colours: Function) -> dict[str, float]:
-        """`values` and `colours` give the target's, for the source's values. The first also takes its cube."""
+    def measures(self, values: Function, reached: Floats) -> dict[str, float]:
+        """`values` gives the target's, for the source's values or its cube. `dense` prints as the colours `reached`."""
         figures = {
-            "gamut_used_percent": 100 * float(np.isin(self._gamut, _cells(colours(self._dense))).mean()),
+            "gamut_used_percent": 100 * float(_cells(reached)[self._gamut].mean()),
             "white_ink_percent": float(total_ink(values(np.ones(3)))),
         }
         if self._target.space == "CMYK":

@@ -11,17 +11,16 @@ from cms_affine.base.choices import PRESETS
 from cms_affine.base.errors import InputError
 from cms_affine.base.files import PathLike
 from cms_affine.comparing.references import REFERENCES, reference_link
-from cms_affine.devices.loading import load_device
+from cms_affine.devices.loading import load_device, tagged_as
 from cms_affine.export.link import open_link
 from cms_affine.export.record import holds_our_mapping
 from cms_affine.export.settings import grid_points
-from cms_affine.export.source_encoding import tagged_as
 from cms_affine.icc import engine, header
 from cms_affine.icc.header import IccFile
 from cms_affine.mapping.pipeline import Pipeline
 from cms_affine.routing import links
+from cms_affine.routing.printers import VENDORS_INTENTS, own_intents
 
-_VENDORS = ("perceptual", "saturation")
 _MOST_FILES = 12  # more would not fit a report
 
 
@@ -39,6 +38,8 @@ class Method:
 
     def __call__(self, values: Floats) -> Floats:
         """The target's values for the source's."""
+        if self.second is None and self.first.plain_grid("A2B0"):
+            return engine.link_values(values, self.first)
         return np.clip(engine.transform(values, self.first, self.second, self.intent, bpc=self.bpc), 0, 1)
 
 
@@ -56,7 +57,7 @@ def reference(name: str, pipeline: Pipeline, grid: int | None) -> Method:
 def intents(pipeline: Pipeline) -> tuple[list[Method], list[str]]:
     """The target's standard intents, and what a reader must know about them."""
     source, target = links.plain(pipeline.source), links.plain(pipeline.target)
-    names, notes = list(engine.INTENTS), []
+    names, notes = own_intents(pipeline.target), []
     if pipeline.target.profile is None:
         notes.append(
             f"{pipeline.target.name} has no vendor's perceptual table. Its intents are colorimetric clipping at"
@@ -64,11 +65,9 @@ def intents(pipeline: Pipeline) -> tuple[list[Method], list[str]]:
         )
     elif holds_our_mapping(target):
         notes.append("The target's perceptual and saturation tables hold our own mapping, so they are left out.")
-    if notes:
-        names = [name for name in names if name not in _VENDORS]
     values = lattice(9, pipeline.source.channels)
     found: dict[str, Method] = {}
-    for name in sorted(names, key=_VENDORS.__contains__):  # a copy is named after the colorimetric original
+    for name in sorted(names, key=VENDORS_INTENTS.__contains__):  # a copy is named after the colorimetric original
         method = Method(name, "intent", source, target, *engine.INTENTS[name])
         twin = next((other for other in found if np.abs(found[other](values) - method(values)).max() < 5e-4), None)
         found[name] = replace(method, same_as=twin)

@@ -2,38 +2,37 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
 from PIL import Image
-from scipy.ndimage import uniform_filter
 
-from cms_affine.base.arrays import Floats, in_blocks
-from cms_affine.base.colour_science import delta_e
+from cms_affine.base.arrays import Floats, in_blocks, single
 from cms_affine.base.errors import one_line
 from cms_affine.base.job import track
-from cms_affine.colorimetry import to_uniform
-from cms_affine.comparing.colours import MERGED, crushed
+from cms_affine.colorimetry import ciede2000, to_uniform
+from cms_affine.comparing.blurring import mean_around
+from cms_affine.comparing.colours import MERGED, Contrasts
 from cms_affine.comparing.image_difference import SIDE, Look, difference_map
 from cms_affine.comparing.impression import Impression, adapted
-from cms_affine.comparing.trial import Trial
+from cms_affine.comparing.tabulated import places
+from cms_affine.comparing.trial import Trial, seen_on
 from cms_affine.devices.device import Device
 from cms_affine.icc import engine
 from cms_affine.icc.rgb_spaces import rgb_space
-from cms_affine.images.colours import FITTING_SIDE, thumbnail
+from cms_affine.images.colours import COMPARED_SIDE, FITTING_SIDE, thumbnail
 from cms_affine.images.formats.reading import open_image
 from cms_affine.images.picture import Pixels, to_depth
 from cms_affine.images.tagging import tag_of
 from cms_affine.routing import links
 from cms_affine.routing.sources import bring_to
 
-#: Each picture adds a second or two, and more than these hardly change the mean.
+#: Each picture adds about half a second, and more than these hardly change the mean.
 MOST_PICTURES = 40
-#: The longer side, in pixels, at which a picture is sampled and shown.
-SHOWN_SIDE = 1000
 _NO_VEIL = 1e-5
+_SPARSE = 6  # pixels between those whose colours are tried for crushing
 
 PHOTOGRAPHS = Path(__file__).parent / "photographs"
 CREDIT = 'Photographs by Trevor "Freespace" and Aitzol Berasategi (CC BY 4.0, scaled), NASA and riaphotographs.'
@@ -57,8 +56,8 @@ class Sample:
         """The values, averaged down to the size at which the image difference is taken."""
         factor = max(round(min(self.pixels.shape[:2]) / SIDE), 1)
         height, width = (side // factor for side in self.pixels.shape[:2])
-        blocks = self.pixels[: height * factor, : width * factor].reshape(height, factor, width, factor, -1)
-        return np.asarray(blocks.mean(axis=(1, 3)) / 65535)
+        rows = self.pixels[: height * factor, : width * factor].reshape(height, factor, width, factor, -1).mean(axis=1)
+        return np.asarray(rows.mean(axis=2) / 65535)
 
 
 def read_samples(paths: Sequence[Path], source: Device) -> list[Sample]:
@@ -67,7 +66,7 @@ def read_samples(paths: Sequence[Path], source: Device) -> list[Sample]:
     samples = []
     for path in track([paths[index] for index in picked], "Reading pictures"):
         with open_image(path) as (_, pages):
-            values = thumbnail(pages[0], bring_to(tag_of(pages[0]), source), SHOWN_SIDE)
+            values = thumbnail(pages[0], bring_to(tag_of(pages[0]), source), COMPARED_SIDE)
         samples.append(Sample(one_line(path.name), to_depth(values, "16"), source))
     return samples
 
@@ -97,7 +96,7 @@ def lost_detail(before: Floats, after: Floats, at_risk: NDArray[np.bool_]) -> ND
     def contrast(lab: Floats) -> Floats:
         padded = np.pad(lab, ((0, 1), (0, 1), (0, 0)), "edge")
         steps = sum(np.linalg.norm(other - lab, axis=-1) for other in (padded[1:, :-1], padded[:-1, 1:]))
-        return np.asarray(uniform_filter(steps / 2, 3))
+        return mean_around(np.asarray(steps) / 2, np.ones(3))
 
     had = contrast(before)
     return (had > 0.2) & (at_risk | (contrast(after) < MERGED * had))
@@ -115,25 +114,31 @@ class Original:
     """A sample with the source's side of every measure worked out. With `closely` it is searched for lost detail."""
 
     def __init__(self, sample: Sample, closely: bool) -> None:
-        self._values, self._closely = sample.small, closely
-        self._colours = sample.source.appearance(self._values)
-        self._look = Look(in_blocks(to_uniform, self._colours, "Looking"))
-        is_veiled = sample.source.black_luminance > _NO_VEIL
-        self._adapted = Look(adapted(self._colours, sample.source)) if is_veiled else self._look
+        source, values = sample.source, sample.small
+        self._places = places(source, values)
+        self._colours = in_blocks(source.appearance, values, "Looking")
+        self._look = Look(single(in_blocks(to_uniform, self._colours, "Looking")))
+        is_veiled = source.black_luminance > _NO_VEIL
+        self._adapted = Look(single(adapted(self._colours, source))) if is_veiled else self._look
         self._impression = Impression(self._colours)
+        self._contrasts = Contrasts(partial(seen_on, source), values[::_SPARSE, ::_SPARSE]) if closely else None
 
-    def _details(self, trial: Trial, printed: Floats) -> dict[str, float]:
-        height, width, _ = self._values.shape
-        at_risk = crushed(trial.seen, trial.printed, self._values[::6, ::6]).repeat(6, 0).repeat(6, 1)
+    def _details(self, printed: Floats, crushed: NDArray[np.bool_]) -> dict[str, float]:
+        height, width, _ = printed.shape
+        at_risk = crushed.repeat(_SPARSE, 0).repeat(_SPARSE, 1)
         lost = lost_detail(self._colours, printed, at_risk[:height, :width])
-        change = delta_e(self._colours[::2, ::2], printed[::2, ::2], "CIE 2000")
+        change = ciede2000(self._colours[::2, ::2], printed[::2, ::2])
         return {"image_detail_lost_percent": 100 * float(lost.mean()), "image_mean_delta_e_2000": float(change.mean())}
 
     def print(self, trial: Trial) -> Print:
-        differences = difference_map(self._look, Look(trial.tabulated.uniform(self._values)))
-        when_adapted = difference_map(self._adapted, Look(trial.tabulated.adapted(self._values)))
-        printed = trial.tabulated.colours(self._values)
-        figures = {"image_difference": float(differences.mean()), "adapted_difference": float(when_adapted.mean())}
+        differences = difference_map(self._look, Look(trial.tabulated.uniform.at(self._places)))
+        when_adapted = difference_map(self._adapted, Look(trial.tabulated.adapted.at(self._places)))
+        printed = trial.tabulated.colours.at(self._places)
+        figures = {
+            "image_difference": float(differences.mean(dtype=float)),
+            "adapted_difference": float(when_adapted.mean(dtype=float)),
+        }
         figures |= self._impression.figures(printed)
-        figures |= self._details(trial, printed) if self._closely else {}
+        if self._contrasts:
+            figures |= self._details(printed, self._contrasts.crushed(trial.printed))
         return Print(differences.round().astype(np.uint8), figures)

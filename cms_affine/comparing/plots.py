@@ -1,5 +1,7 @@
 """The comparison's plots, as matplotlib figures."""
 
+from collections.abc import Iterator
+
 import numpy as np
 from matplotlib.figure import Figure
 
@@ -11,6 +13,9 @@ from cms_affine.comparing.trial import SERIES, SERIES_NAMES, Trial, outline, tri
 from cms_affine.devices.device import Device
 from cms_affine.reporting.axes import LINE_COLOURS, draw_series, dress, literal
 from cms_affine.triangle.series import chroma, hue_shift, step_sizes
+
+#: By title, a row for each of the series.
+Curves = dict[str, Floats]
 
 _ELEMENTARY = {"red": "R", "yellow": "J", "green": "G", "blue": "B"}
 
@@ -55,7 +60,7 @@ def planes(trials: list[Trial], hue: float) -> Figure:
     return figure
 
 
-def _curves(trial: Trial) -> dict[str, Floats]:
+def _curves(trial: Trial) -> Curves:
     before, after, values = trial.seen(SERIES), trial.printed(SERIES), trial.values(SERIES)
     inked = trial.target.space == "CMYK"
     return {
@@ -65,15 +70,30 @@ def _curves(trial: Trial) -> dict[str, Floats]:
     }
 
 
+def _steps_figure(own: Curves, every: list[Curves]) -> Figure:
+    """Its scales hold `every` method's curves."""
+    figure = Figure((3.4, 4.6))
+    figure.subplots_adjust(0.12, 0.09, 0.98, 0.95, hspace=0.45)
+    for axes, (title, rows) in zip(figure.subplots(3), own.items(), strict=True):
+        draw_series(axes, dict(zip(SERIES_NAMES, rows, strict=True)), 16)
+        heights = np.nan_to_num([other[title] for other in every])
+        axes.set(ylim=(1.05 * heights.min(initial=0), 1.05 * heights.max() + 0.5))
+        dress(axes, title, "Step" if title == list(own)[-1] else "")
+    return figure
+
+
 def steps(trials: list[Trial]) -> dict[str, Figure]:
     """For each method, step size, hue shift and ink along the 16-step series. All share their scales."""
-    curves, figures = {trial.method.name: _curves(trial) for trial in trials}, {}
-    for name, own in curves.items():
-        figure = figures[name] = Figure((3.4, 4.6))
-        figure.subplots_adjust(0.12, 0.09, 0.98, 0.95, hspace=0.45)
-        for axes, (title, rows) in zip(figure.subplots(3), own.items(), strict=True):
-            draw_series(axes, dict(zip(SERIES_NAMES, rows, strict=True)), 16)
-            every = np.nan_to_num([other[title] for other in curves.values()])
-            axes.set(ylim=(1.05 * every.min(initial=0), 1.05 * every.max() + 0.5))
-            dress(axes, title, "Step" if title == list(own)[-1] else "")
-    return figures
+    every = [_curves(trial) for trial in trials]
+    return {trial.method.name: _steps_figure(own, every) for trial, own in zip(trials, every, strict=True)}
+
+
+def steps_in_turn(trials: list[Trial]) -> Iterator[tuple[str, Figure]]:
+    """The same on one figure, whose lines change from method to method. Making axes takes longer than drawing them."""
+    every = [_curves(trial) for trial in trials]
+    figure = _steps_figure(every[0], every)
+    for trial, own in zip(trials, every, strict=True):
+        for axes, rows in zip(figure.axes, own.values(), strict=True):
+            for line, row in zip(axes.lines, rows, strict=True):
+                line.set_ydata(row)
+        yield trial.method.name, figure

@@ -1,5 +1,7 @@
 """The comparison as a page."""
 
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -9,18 +11,20 @@ from PIL import Image
 from cms_affine.base.arrays import Function
 from cms_affine.base.files import PathLike
 from cms_affine.base.threads import Threads
-from cms_affine.comparing import plots
 from cms_affine.comparing.findings import Findings
 from cms_affine.comparing.gradients import SCALES, scale_values
 from cms_affine.comparing.measures import HEADLINES, MEASURES, Table, best, shown
-from cms_affine.comparing.pictures import CREDIT, SHOWN_SIDE, Print, Sample
-from cms_affine.comparing.tabulated import Tabulated
-from cms_affine.comparing.trial import SERIES, Trial, outline, triangle
+from cms_affine.comparing.pictures import CREDIT, Print, Sample
+from cms_affine.comparing.tabulated import paced, unchanged_on_screen
+from cms_affine.comparing.trial import SERIES, Trial, plane, triangle
 from cms_affine.export.proof import pcs_on_screen
-from cms_affine.images.colours import as_image
+from cms_affine.icc import engine
+from cms_affine.icc.header import IccFile
+from cms_affine.images.colours import COMPARED_SIDE, as_image
 from cms_affine.images.picture import to_depth
 from cms_affine.images.sampler import sweep
-from cms_affine.reporting.page import css_colour, embed_image, embed_plot, write_page
+from cms_affine.reporting.markup import css_colour
+from cms_affine.reporting.page import embed_image, embed_plot, write_page
 from cms_affine.triangle.hexagon import NAMES
 
 _PICTURE_ROOM = 2_200_000  # bytes for all versions of all pictures, which keeps a report near 5 MB
@@ -49,12 +53,10 @@ def _planes(trials: list[Trial]) -> list[dict[str, Any]]:
     fills = [trial.proof(cubes) for trial in trials]
     for index, hue in enumerate(hues):
         name = NAMES[index // 2]
-        edges = [outline(device, hue) for device in (source, target)]
         panels = [(own[index], map(css_colour, fill[index])) for own, fill in zip(arrows, fills, strict=True)]
         found.append({
             "label": f"{name} to {NAMES[(index // 2 + 1) % 6]}, {hue:.0f}°" if index % 2 else f"{name}, {hue:.0f}°",
-            "width": 20 * int(max(100, *(edge[:, 0].max() for edge in edges)) // 20 + 1),
-            "edges": [" ".join(f"{chroma:.1f},{100 - light:.1f}" for chroma, light in edge) for edge in edges],
+            **plane(source, target, hue),
             "panels": [list(zip(*pair, strict=True)) for pair in panels],
         })  # fmt: skip
     return found
@@ -89,12 +91,14 @@ def _map(printed: Print) -> dict[str, str]:
 def _pictures(findings: Findings, samples: list[Sample]) -> list[dict[str, Any]]:
     trials = findings._trials
     room = _PICTURE_ROOM // (len(samples) * (len(trials) + 1))
-    source, pictures = trials[0].source, [to_depth(sample.pixels, "float") for sample in samples]
+    source = trials[0].source
+    pictures = [to_depth(paced(source, to_depth(sample.pixels, "float")), "16") for sample in samples]
 
-    def proofs(tabulated: Tabulated) -> list[dict[str, str]]:
-        return [{"proof": embed_image(as_image(proof), room)} for proof in tabulated.proofs(pictures)]
+    def proofs(table: Callable[[], IccFile]) -> list[dict[str, str]]:
+        link = table()
+        return [{"proof": embed_image(as_image(engine.link_pixels(pixels, link)), room)} for pixels in pictures]
 
-    tables = {"original": Tabulated(source, source, np.asarray)} | {t.method.name: t.tabulated for t in trials}
+    tables = {"original": partial(unchanged_on_screen, source)} | {t.method.name: t.tabulated.on_screen for t in trials}
     with Threads(2) as pool:
         proofed = dict(zip(tables, pool.map(proofs, tables.values()), strict=True))
     found = []
@@ -117,15 +121,23 @@ def _card(view: Function) -> dict[str, str]:
     }
 
 
+def _plots(trials: list[Trial]) -> dict[str, Any]:
+    from cms_affine.comparing import plots
+
+    return {
+        "steps": {name: embed_plot(figure) for name, figure in plots.steps_in_turn(trials)},
+        "gamuts": embed_plot(plots.gamuts(trials[0].source, trials[0].target)),
+    }
+
+
 def write_comparison(findings: Findings, path: PathLike) -> None:
     trials, rows = findings._trials, _rows(findings.methods)
     advice = next(iter(findings.recommended.values()))
-    with Threads(1) as pool:  # LittleCMS works while matplotlib draws
+    with Threads(2) as pool:  # LittleCMS works while matplotlib loads and draws
         pictures = pool.submit(_pictures, findings, _chosen_samples(findings, advice))
         cards = pool.map(_card, _views(trials).values())
-        planes = pool.submit(_planes, trials)
-        steps = {name: embed_plot(figure) for name, figure in plots.steps(trials).items()}
-        gamuts = embed_plot(plots.gamuts(trials[0].source, trials[0].target))
+        planes = _planes(trials)
+        plots = _plots(trials)
     write_page(
         path,
         "cms_affine.comparing",
@@ -137,13 +149,12 @@ def write_comparison(findings: Findings, path: PathLike) -> None:
         pictures=pictures.result(),
         picture_count=len(findings._prints),
         credit=CREDIT,
-        shown_side=SHOWN_SIDE,
+        shown_side=COMPARED_SIDE,
         hottest=_HOTTEST,
         cards=dict(zip(_views(trials), cards, strict=True)),
         scales=SCALES,
         short_rows=[rows[key] for key in HEADLINES if key in rows],
         rows=list(rows.values()),
-        planes=planes.result(),
-        gamuts=gamuts,
-        steps=steps,
+        planes=planes,
+        **plots,
     )

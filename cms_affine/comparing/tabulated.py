@@ -1,54 +1,55 @@
 """A method's results in tables. Pictures have millions of pixels, and LittleCMS's exact path is slow."""
 
+from functools import partial
+
 import numpy as np
 
-from cms_affine.base.arrays import Floats, Function, in_blocks, lattice
+from cms_affine.base.arrays import Floats, Function, in_blocks, lattice, single
 from cms_affine.colorimetry import to_uniform
 from cms_affine.comparing.impression import adapted
+from cms_affine.devices.cube_table import Interpolation, Places
 from cms_affine.devices.device import Device
-from cms_affine.export.proof import on_screen
+from cms_affine.export.proof import pcs_on_screen
 from cms_affine.icc import engine
 from cms_affine.icc.header import IccFile
-from cms_affine.images.picture import Pixels, to_depth
 
 _POINTS = {3: 41, 4: 19}  # finer than the grids that LittleCMS itself converts pictures with
-_LAB_SPAN = 400.0  # CIELAB is packed into 0 to 1, with room for any gamut
 
 
-def _unpacked(codes: Pixels) -> Floats:
-    return np.asarray(codes * (_LAB_SPAN / 65535) - _LAB_SPAN / 2)
+def _nodes(source: Device) -> Floats:
+    return np.asarray(lattice(_POINTS[source.channels], source.channels) ** source.gamma)
+
+
+def paced(source: Device, values: Floats) -> Floats:
+    """The source's values as the tables take them."""
+    return values if source.gamma == 1 else values ** (1 / source.gamma)
+
+
+def places(source: Device, values: Floats) -> Places:
+    """Where the source's values lie in every method's tables."""
+    return Places(paced(source, values), _POINTS[source.channels])
+
+
+def unchanged_on_screen(source: Device) -> IccFile:
+    """A link from the source's `paced` values to the sRGB that shows them."""
+    return engine.table(pcs_on_screen(source.to_pcs(_nodes(source))))
 
 
 class Tabulated:
-    """`convert` turns the `source`'s values into the `target`'s."""
+    """`printed_pcs` gives the colours that the `source`'s values take on the `target`.
 
-    def __init__(self, source: Device, target: Device, convert: Function) -> None:
-        self._source, self._target = source, target
-        nodes = lattice(_POINTS[source.channels], source.channels) ** source.gamma
-        values = in_blocks(convert, nodes, "Tabulating")
-        self._values = values.astype(np.float32)
-        colours = in_blocks(target.appearance, values, "Tabulating")
-        self._colours = engine.table(colours / _LAB_SPAN + 0.5)
-        self._uniform = engine.table(in_blocks(to_uniform, colours, "Tabulating") / _LAB_SPAN + 0.5)
-        self._adapted = engine.table(adapted(colours, target) / _LAB_SPAN + 0.5)
+    `colours` holds them as D65 CIELAB, `uniform` in the uniform space, and `adapted` in that again for a viewer who
+    has got used to the target's black.
+    """
 
-    def _look_up(self, table: IccFile, values: Floats) -> Pixels:
-        gamma = self._source.gamma
-        return engine.link_pixels(to_depth(values if gamma == 1 else values ** (1 / gamma), "16"), table)
+    def __init__(self, source: Device, target: Device, printed_pcs: Function) -> None:
+        pcs = in_blocks(printed_pcs, _nodes(source), "Tabulating")
+        colours = in_blocks(target.appearance_of, pcs, "Tabulating")
+        self._pcs = single(pcs)
+        self.colours = Interpolation(colours)
+        self.uniform = Interpolation(in_blocks(to_uniform, colours, "Tabulating"))
+        self.adapted = Interpolation(in_blocks(partial(adapted, device=target), colours, "Tabulating"))
 
-    def colours(self, values: Floats) -> Floats:
-        """The D65 CIELAB that the source's values take."""
-        return _unpacked(self._look_up(self._colours, values))
-
-    def uniform(self, values: Floats) -> Floats:
-        """The same colours in the uniform space."""
-        return _unpacked(self._look_up(self._uniform, values))
-
-    def adapted(self, values: Floats) -> Floats:
-        """Those again, for a viewer who has got used to the target's black."""
-        return _unpacked(self._look_up(self._adapted, values))
-
-    def proofs(self, pictures: list[Floats]) -> list[Pixels]:
-        """The 16-bit sRGB that shows how each picture prints."""
-        table = engine.table(on_screen(self._target, self._values.astype(float)))
-        return [self._look_up(table, values) for values in pictures]
+    def on_screen(self) -> IccFile:
+        """A link from the source's `paced` values to the sRGB that shows their print."""
+        return engine.table(pcs_on_screen(self._pcs.astype(float)))

@@ -1,10 +1,12 @@
 """One method between two devices: what it prints, and the views of that which plots and reports draw."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from cms_affine.base.arrays import Floats, join, lattice
+from cms_affine.comparing import in_bulk
 from cms_affine.comparing.methods import Method
 from cms_affine.comparing.tabulated import Tabulated
 from cms_affine.devices.device import Device
@@ -27,10 +29,28 @@ def outline(device: Device, hue: float) -> Floats:
     return device.solid.place(edges)[:, [1, 0]]
 
 
+def plane(source: Device, target: Device, hue: float) -> dict[str, Any]:
+    """Both gamuts at one hue, as the template ``plane.html`` draws them."""
+    edges = [outline(device, hue) for device in (source, target)]
+    return {
+        "width": 20 * int(max(100, *(edge[:, 0].max() for edge in edges)) // 20 + 1),
+        "edges": [" ".join(f"{chroma:.1f},{100 - light:.1f}" for chroma, light in edge) for edge in edges],
+    }
+
+
 def triangle(source: Device, hue: float) -> Floats:
     """The points of the source's cube that make up the 5-step triangle of one hue."""
     solid = source.solid
     return np.clip(source.lab_to_cube(solid.to_lab(solid.place(join(*_TRIANGLE.T, hue)))), 0, 1)
+
+
+def _values_of(source: Device, points: Floats) -> Floats:
+    return points if points.shape[-1] == 4 else source.separate(points)
+
+
+def seen_on(source: Device, points: Floats) -> Floats:
+    """The D65 CIELAB of points of the source's cube, or of all four inks of a CMYK source."""
+    return source.appearance(_values_of(source, points))
 
 
 @dataclass(frozen=True)
@@ -44,25 +64,22 @@ class Trial:
 
     @classmethod
     def of(cls, source: Device, target: Device, method: Method) -> "Trial":
-        return cls(source, target, method, Tabulated(source, target, method))
-
-    def _source_values(self, points: Floats) -> Floats:
-        return points if points.shape[-1] == 4 else self.source.separate(points)
+        return cls(source, target, method, Tabulated(source, target, lambda own: in_bulk.to_pcs(target, method(own))))
 
     def values(self, points: Floats) -> Floats:
-        return self.method(self._source_values(points))
+        return self.method(_values_of(self.source, points))
 
     def seen(self, points: Floats) -> Floats:
-        return self.source.appearance(self._source_values(points))
+        return seen_on(self.source, points)
 
     def printed(self, points: Floats) -> Floats:
-        return self.target.appearance(self.values(points))
+        return in_bulk.appearance(self.target, self.values(points))
 
     def seen_pcs(self, points: Floats) -> Floats:
-        return self.source.to_pcs(self._source_values(points))
+        return self.source.to_pcs(_values_of(self.source, points))
 
     def printed_pcs(self, points: Floats) -> Floats:
-        return self.target.to_pcs(self.values(points))
+        return in_bulk.to_pcs(self.target, self.values(points))
 
     def proof(self, points: Floats) -> Floats:
         return on_screen(self.target, self.values(points))

@@ -151,6 +151,7 @@ def convert_images(
     depth: int | str | None = None,
     format: str | None = None,
     proof: bool = False,
+    paper: bool = False,
     grid: int | None = None,
     transparency: str | None = None,
     resolution: float | None = None,
@@ -206,6 +207,7 @@ def convert_images(
                 image_preset=image_preset,
                 gamut=gamut,
                 proof=proof,
+                paper=paper,
                 grid=grid,
             )
         if settings.standard:

@@ -11,7 +11,7 @@ from cms_affine.images.formats import reading
 
 PDF = "pdf"
 SUFFIXES = reading.SUFFIXES | {".pdf": PDF}
-_USUAL_SUFFIX = {"tiff": ".tif", "png": ".png", "jpeg": ".jpg", PDF: ".pdf"}
+USUAL_SUFFIX = {"tiff": ".tif", "png": ".png", "jpeg": ".jpg", PDF: ".pdf"}
 
 
 def file_format(source: Path, output: Path, chosen: str | None) -> str | None:
@@ -21,7 +21,7 @@ def file_format(source: Path, output: Path, chosen: str | None) -> str | None:
         if named != PDF or chosen not in (None, PDF):
             raise InputError(f"{output}: a PDF stays a PDF; end the name in .pdf, and give no {option('format')}")
         return None
-    if (named and named not in _USUAL_SUFFIX) or not (named or chosen):
+    if (named and named not in USUAL_SUFFIX) or not (named or chosen):
         raise InputError(
             f"{output}: only TIFF, PNG, JPEG and PDF are written; end the name in .tif, .png, .jpg or .pdf"
         )
@@ -31,7 +31,7 @@ def file_format(source: Path, output: Path, chosen: str | None) -> str | None:
 
 
 def _suffix(place: Path, kind: str) -> str:
-    return place.suffix if SUFFIXES.get(place.suffix.lower()) == kind else _USUAL_SUFFIX[kind]
+    return place.suffix if SUFFIXES.get(place.suffix.lower()) == kind else USUAL_SUFFIX[kind]
 
 
 class Names:

@@ -33,16 +33,18 @@ class Converted:
     ink_limit: float | None = None
 
 
-def _cause(path: Path, error: Exception) -> str:
+def cause(error: Exception, path: Path | None = None) -> str:
+    """One line on why the work on a file failed."""
+    about = f"{path}: " if path else ""
     if isinstance(error, InputError):
         return str(error)
     if isinstance(error, OSError):
-        return f"{path}: {one_line(error)}"
+        return about + one_line(error)
     if isinstance(error, MemoryError):
-        return f"{path}: out of memory"
+        return f"{about}out of memory"
     frame = traceback.extract_tb(error.__traceback__)[-1]
     what = f"{type(error).__name__}: {one_line(error)[:200]}, at {Path(frame.filename).name}:{frame.lineno}"
-    return f"{path}: an internal error in cms-affine ({what}); please report this as a bug"
+    return f"{about}an internal error in cms-affine ({what}); please report this as a bug"
 
 
 def attempt(path: Path, work: Callable[[], Result]) -> tuple[Result | Converted, tuple[str, ...]]:
@@ -54,5 +56,5 @@ def attempt(path: Path, work: Callable[[], Result]) -> tuple[Result | Converted,
         except Cancelled:
             raise
         except Exception as error:  # whatever it is, the other files finish
-            outcome = Converted(path, error=_cause(path, error))
+            outcome = Converted(path, error=cause(error, path))
     return outcome, tuple(dict.fromkeys(said))

@@ -6,11 +6,11 @@ Hue is weighted rather than held: a press's yellow is a narrow ridge, and a stri
 
 import numpy as np
 
-from cms_affine.base.arrays import Floats, Function, in_blocks, join, lattice, split
+from cms_affine.base.arrays import Floats, in_blocks, join, lattice, split
 from cms_affine.colorimetry import D65, ipt_hue, lab_to_lch, lab_to_xyz, lch_to_lab, rgb_matrix, xyz_to_lab
+from cms_affine.devices.cube_table import CubeTable
 from cms_affine.devices.device import Device
-from cms_affine.devices.solver import solve
-from cms_affine.icc import engine
+from cms_affine.devices.solver import search
 
 #: What a unit of lightness and one of hue cost, in units of chroma. More for lightness pales a vivid green, and less
 #: reverses steps of lightness; more for hue darkens yellow.
@@ -26,7 +26,6 @@ _CHROMA_COMPRESSION = 0.01
 _UNDER_BLACK = 1.0
 _REACHED = 0.05  # CIELAB units
 _LEAST_STEP = 1e-3  # a quarter of an 8-bit step; finer ones only chase the table's rounding
-_SPAN = 512.0  # colours are packed into 0 to 1 for interpolation, with room for any gamut
 _TO_REC_2020 = np.linalg.inv(rgb_matrix(((0.708, 0.292), (0.170, 0.797), (0.131, 0.046)), D65))
 
 
@@ -56,26 +55,20 @@ def _metric(goal: Floats) -> Floats:
     return np.stack([upward, outward, sideways], axis=-1)
 
 
-def _tabulated(device: Device) -> Function:
-    """The straightened colours of the cube, paced by the device's gamma. A table is several times quicker to search."""
-    table = engine.table(_straightened(device.cube_to_lab(lattice(33, 3) ** device.gamma)) / _SPAN + 0.5)
-    return lambda paced: (engine.transform(paced, table) - 0.5) * _SPAN
-
-
 def clip(device: Device, pcs: Floats, nearest: Floats) -> Floats:
     """The points of the cube for any colours, given ``device.nearest(pcs)``, which stands for those in the gamut."""
-    forward = _tabulated(device)
+    table = CubeTable(_straightened(device.cube_to_lab(lattice(33, 3) ** device.gamma)))
     black = device.cube_to_lab(np.zeros(3))[0]
 
-    def search(rows: Floats) -> Floats:
+    def clipped(rows: Floats) -> Floats:
         goal = _straightened(device.pcs_to_lab(rows[:, :3]))
         start = rows[:, 3:] ** (1 / device.gamma)
         # Far under black, a grey would take on any cast that prints a little darker.
-        goal[:, 0] = np.maximum(goal[:, 0], np.minimum(black, forward(start)[:, 0]) - _UNDER_BLACK)
-        return np.asarray(solve(forward, goal, start, _metric(goal), _LEAST_STEP) ** device.gamma)
+        goal[:, 0] = np.maximum(goal[:, 0], np.minimum(black, table(start.T)[0][0]) - _UNDER_BLACK)
+        return np.asarray(search(table, goal, start, _metric(goal), _LEAST_STEP).cube ** device.gamma)
 
     outside = np.linalg.norm(device.cube_to_pcs(nearest) - pcs, axis=-1) > _REACHED
     cube = nearest.copy()
     if outside.any():
-        cube[outside] = in_blocks(search, np.hstack([pcs[outside], nearest[outside]]), "Clipping")
+        cube[outside] = in_blocks(clipped, np.hstack([pcs[outside], nearest[outside]]), "Clipping")
     return cube

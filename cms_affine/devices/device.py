@@ -2,21 +2,22 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from functools import cached_property
 from pathlib import Path
 
 import numpy as np
 
 from cms_affine.base.arrays import Floats, in_blocks, join
+from cms_affine.base.cache import Recent
 from cms_affine.base.errors import InputError, option
 from cms_affine.colorimetry import D50, D65, bradford, lab_to_xyz, luminance, xyz_to_lab
-from cms_affine.devices.solver import Seeds, solve
+from cms_affine.devices.inverse import Inverse
 from cms_affine.icc.header import CHANNELS, IccFile
 from cms_affine.triangle.hues import CORNERS, ELEMENTARY
 from cms_affine.triangle.solid import Solid
 
 #: The mean chroma of the six corners: sRGB has 104, Adobe RGB and Display P3 about 125, Rec. 2020 150.
 _HUGE = 138
+_INVERSES = Recent[Inverse](4)
 
 
 @dataclass(frozen=True)
@@ -169,6 +170,10 @@ class Device(ABC):
         """The colours of values under D65, for an eye that is adapted to the device's white."""
         return self.to_lab(values)
 
+    def appearance_of(self, pcs: Floats) -> Floats:
+        """The same for colours that are known in the connection space."""
+        return self.pcs_to_lab(pcs)
+
     def relative_to_white(self, lab: Floats) -> Floats:
         """The device's D65 colours, scaled so that its white is L* 100 and neutral. A profile's already are."""
         return lab
@@ -209,27 +214,30 @@ class Device(ABC):
         """Whether pictures use so little of this space that squeezing all of it would leave them grey."""
         return bool(np.hypot(*self.eight_colours[:6, 1:].T).mean() > _HUGE)
 
-    @cached_property
-    def _seeds(self) -> Seeds:
-        return Seeds(self.cube_to_pcs)
+    @property
+    def _inverse(self) -> Inverse:
+        return _INVERSES.get(self.key, lambda: Inverse(lambda paced: self.cube_to_pcs(paced**self.gamma)))
 
     def _invert(self, pcs: Floats) -> Floats | None:
         """The cube by formula, right for colours inside the gamut; None if the device has no such formula."""
         return None
 
-    def _nearest(self, pcs: Floats) -> Floats:
+    def _nearest(self, pcs: Floats, exact_within: float) -> Floats:
         cube = self._invert(pcs)
         if cube is None:
-            return solve(self.cube_to_pcs, pcs, self._seeds(pcs))
+            return np.asarray(self._inverse(pcs, exact_within) ** self.gamma)
         miss = np.linalg.norm(self.cube_to_pcs(np.clip(cube, 0, 1)) - pcs, axis=1)
         outside = miss > 0.02
         if outside.any():
-            cube[outside] = solve(self.cube_to_pcs, pcs[outside], self._seeds(pcs[outside]))
+            cube[outside] = self._inverse(pcs[outside], exact_within) ** self.gamma
         return np.clip(cube, 0, 1)
 
-    def nearest(self, pcs: Floats) -> Floats:
-        """The points of the cube whose colours are nearest to any colours, in CIE 1976 units."""
-        return in_blocks(self._nearest, pcs, "Finding nearest colours")
+    def nearest(self, pcs: Floats, exact_within: float = np.inf) -> Floats:
+        """The points of the cube whose colours are nearest to any colours, in CIE 1976 units.
+
+        Those that lie further outside than `exact_within` are found sooner, and up to half a unit less well.
+        """
+        return in_blocks(lambda rows: self._nearest(rows, exact_within), pcs, "Finding nearest colours")
 
     def lab_to_cube(self, lab: Floats) -> Floats:
         """The inverse of `cube_to_lab`, for colours in or close to the gamut."""

@@ -48,7 +48,7 @@ class GreyDevice(ProfiledDevice):
     def separate(self, cube: Floats) -> Floats:
         return np.asarray(cube.mean(axis=-1, keepdims=True))
 
-    def _nearest(self, pcs: Floats) -> Floats:
+    def _nearest(self, pcs: Floats, exact_within: float) -> Floats:
         return np.tile(self.tones.levels(self.pcs_to_lab(pcs)[..., 0]), 3)
 
 

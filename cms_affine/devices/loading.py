@@ -128,3 +128,8 @@ def load_target(device: DeviceLike, space: str, rim: str | None = None) -> Devic
     """The target of a file that gives values in `space`. A system has RGB or CMYK, whichever is needed."""
     loaded = load_device(device, rim=rim)
     return load_device(loaded, cmyk=loaded.is_system and space == "CMYK")
+
+
+def tagged_as(source: Device) -> header.IccFile:
+    """The profile that the source's pictures carry. A system's are sRGB pictures whose numbers are read as ``olv``."""
+    return source.colour_profile or rgb_space("sRGB")

@@ -2,13 +2,14 @@
 
 import hashlib
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from pathlib import PurePath
 from typing import Self
 
 import numpy as np
 
 from cms_affine.base.arrays import Floats, lattice, mesh
+from cms_affine.base.cache import Recent
 from cms_affine.base.errors import InputError, one_line
 from cms_affine.colorimetry import D50
 from cms_affine.devices.device import Device
@@ -22,6 +23,7 @@ from cms_affine.triangle.curved import CurvedSolid
 #: The limit for a CMYK profile that has no separation tables to show one.
 USUAL_INK = 300.0
 
+_SOLIDS = Recent[CurvedSolid](4)  # every preset sets its devices up anew, and many come out alike
 _ABOVE_WHITE = 100.5  # L*
 _NEEDED = "an RGB, CMYK or grey profile of a display, a printer or a working space is needed"
 
@@ -51,6 +53,15 @@ def _meant_limit(most: float, at_black: float) -> float:
     """
     tens, fives = (most + 1) // 10 * 10, 5.0 * round(at_black / 5)
     return float(np.clip(max(tens, fives) if abs(at_black - fives) <= 1 else tens, 100, 400))
+
+
+@lru_cache(maxsize=8)
+def _limit_of_tables(press: IccFile) -> float:
+    opponent = np.linspace(-48, 48, 25)
+    dark = mesh(np.linspace(0, 45, 19), opponent, opponent)
+    intents = (engine.PERCEPTUAL, engine.RELATIVE)
+    totals = [100 * engine.transform(dark, engine.lab(), press, intent).sum(axis=-1) for intent in intents]
+    return _meant_limit(float(np.max(totals)), at_black=float(totals[0][0, 12, 12]))
 
 
 @dataclass(frozen=True, eq=False)
@@ -113,16 +124,10 @@ class ProfiledDevice(Device):
         white = self.file.numbers("wtpt", 3)
         return D50 if white is None or self.file.kind == "mntr" or min(white) <= 0 else np.array(white)
 
-    @cached_property
+    @property
     def found_ink(self) -> float:
         """The most ink that the profile's own tables were made for, in percent."""
-        if "B2A0" not in self.file.spans:
-            return USUAL_INK
-        opponent = np.linspace(-48, 48, 25)
-        dark = mesh(np.linspace(0, 45, 19), opponent, opponent)
-        intents = (engine.PERCEPTUAL, engine.RELATIVE)
-        totals = [100 * engine.transform(dark, engine.lab(), self.file, intent).sum(axis=-1) for intent in intents]
-        return _meant_limit(float(np.max(totals)), at_black=float(totals[0][0, 12, 12]))
+        return _limit_of_tables(self.file) if "B2A0" in self.file.spans else USUAL_INK
 
     @property
     def ink_limit(self) -> float | None:
@@ -156,7 +161,7 @@ class ProfiledDevice(Device):
     @cached_property
     def solid(self) -> CurvedSolid:
         try:
-            return CurvedSolid(self.walk, self.greys_on_black, display=self.is_display)
+            return _SOLIDS.get(self.key, lambda: CurvedSolid(self.walk, self.greys_on_black, display=self.is_display))
         except InputError as error:
             raise InputError(f"{self.file.name}: cannot be mapped, as {error}; check the profile") from None
 

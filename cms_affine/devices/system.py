@@ -84,7 +84,12 @@ class System(Device):
         return self.cube_to_lab(cmyn_to_olv(values) if self.space == "CMYK" else values)
 
     def appearance(self, values: Floats) -> Floats:
-        lab = self.to_lab(values)
+        return self._untinted(self.to_lab(values))
+
+    def appearance_of(self, pcs: Floats) -> Floats:
+        return self._untinted(self.pcs_to_lab(pcs))
+
+    def _untinted(self, lab: Floats) -> Floats:
         return lab - self.solid.tint(lab[..., 0])
 
     def to_pcs(self, values: Floats) -> Floats:

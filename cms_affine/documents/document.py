@@ -1,5 +1,6 @@
 """Converting one PDF, page by page."""
 
+import gc
 from collections.abc import Hashable
 from contextlib import suppress
 from pathlib import Path
@@ -155,6 +156,7 @@ class _Document:
             self._summary.page = self._summary.counts["page"] = number
             with inside(f"page {number}"):
                 self._page(page.obj, intent)
+            gc.collect(1)  # a page's marks point at each other, and hold the pixels that flattening drew
         self._summary.page, self._annotations.spaces = 0, self._library.contexts.under(intent)
         with inside("outside its pages"):
             self._off_the_pages(intent)

@@ -67,14 +67,14 @@ class Settings:
     def checked(
         cls,
         *,
-        transparency: str | None,
-        resolution: float | None,
-        standard: str | None,
-        bleed: float | None,
-        size: object,
-        compress: str | None,
-        quality: int | None,
-        overprint_black: bool,
+        transparency: str | None = None,
+        resolution: float | None = None,
+        standard: str | None = None,
+        bleed: float | None = None,
+        size: object = None,
+        compress: str | None = None,
+        quality: int | None = None,
+        overprint_black: bool = False,
     ) -> Settings:
         transparency = choose("the transparency", transparency or cls.transparency, TRANSPARENCIES)
         compress = choose("the compression", compress or cls.compress, COMPRESSIONS)

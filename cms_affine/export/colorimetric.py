@@ -7,6 +7,7 @@ from cms_affine.base.errors import notices, option
 from cms_affine.colorimetry import D50, lab_to_xyz, scale_black, xyz_to_lab
 from cms_affine.devices.clipping import clip
 from cms_affine.devices.device import Device
+from cms_affine.devices.inverse import FAR
 from cms_affine.export.grids import lab_grid, wide_grid
 from cms_affine.icc.colour_tables import FORWARD_POINTS, colour_tag
 from cms_affine.icc.encoding import PERCEPTUAL_BLACK
@@ -43,7 +44,7 @@ def colorimetric_tags(device: Device, points: int, encoding: str, version: int) 
     if encoding == "Lab" and np.abs(colours[..., 1:]).max() > 128.5:
         notices.warning(f"{device.name} has colours beyond a* or b* 128, which an ICC table clips")
     grid = lab_grid(points, np.zeros(3)) if encoding == "Lab" else wide_grid(points, version)
-    nearest = device.nearest(grid.nodes)
+    nearest = device.nearest(grid.nodes, FAR)
     return {
         "A2B1": colour_tag(colours, encoding, version),
         "B2A1": grid.device_tag(device.separate(clip(device, grid.nodes, nearest))),
@@ -58,4 +59,4 @@ def black_scaled_tags(device: Device, points: int) -> tuple[bytes, bytes]:
     colours = scale_black(device_colours(device, FORWARD_POINTS[device.channels]), black, PERCEPTUAL_BLACK)
     grid = lab_grid(points, xyz_to_lab(PERCEPTUAL_BLACK, D50) * [1, 0, 0])
     nodes = scale_black(grid.nodes, PERCEPTUAL_BLACK[1] * D50, black)
-    return colour_tag(colours, "Lab"), grid.device_tag(device.separate(clip(device, nodes, device.nearest(nodes))))
+    return colour_tag(colours, "Lab"), grid.device_tag(device.separate(clip(device, nodes, device.nearest(nodes, FAR))))

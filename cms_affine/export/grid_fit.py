@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from cms_affine.base.arrays import Floats, Function, lattice
+from cms_affine.base.arrays import Floats, Function, in_blocks, lattice, single
 from cms_affine.devices.device import Device
 from cms_affine.devices.separation import most_ink
 from cms_affine.devices.solver import jacobian
@@ -61,14 +61,14 @@ def _trilinear(places: Floats, points: int) -> tuple[NDArray[np.intp], Any]:
     corners = ((cell @ strides)[:, None] + lattice(2, 3).reshape(-1, 3).astype(np.intp) @ strides).ravel()
     reached = np.bincount(corners) > 0
     columns = (np.cumsum(reached) - 1)[corners]
-    return np.flatnonzero(reached), csr_array((shares, columns, np.arange(0, len(shares) + 1, 8)))
+    return np.flatnonzero(reached), csr_array((single(shares), columns, np.arange(0, len(shares) + 1, 8)))
 
 
 def _within_ink(nodes: Floats, percent: float | None) -> Floats:
     """The nearest nodes whose positive inks keep the limit. Then so does every mix of nodes, once it is clipped."""
     if percent is None or percent >= 400:
         return nodes
-    over = np.maximum(nodes, 0) @ np.ones(4) > most_ink(percent)
+    over = np.maximum(nodes, 0) @ np.ones(4, nodes.dtype) > most_ink(percent)
     inks = nodes[over]
     cut = ((np.cumsum(-np.sort(-inks), axis=1) - most_ink(percent)) / np.arange(1, 5)).max(axis=1, keepdims=True)
     nodes[over] = inks - np.clip(inks, 0, cut)
@@ -77,10 +77,15 @@ def _within_ink(nodes: Floats, percent: float | None) -> Floats:
 
 def _metric(target: Device, values: Floats, colours: Floats) -> Floats:
     """Missing `values` costs ``miss @ metric @ miss``: mostly the square of the colour difference that it makes."""
-    slopes = jacobian(target.to_pcs, values, colours) / 100
-    visible = slopes @ slopes.transpose(0, 2, 1)
-    scale = np.einsum("nii->n", visible) + 0.1  # above zero even where the device is flat
-    return np.asarray(visible + _INK_COST * scale[:, None, None] * np.eye(target.channels))
+    inks = target.channels
+
+    def of_rows(rows: Floats) -> Floats:
+        slopes = single(jacobian(target.to_pcs, rows[:, :inks], rows[:, inks:]) / 100)
+        visible = np.einsum("nio,njo->nij", slopes, slopes)
+        scale = np.einsum("nii->n", visible) + 0.1  # above zero even where the device is flat
+        return single(visible + _INK_COST * scale[:, None, None] * np.eye(inks, dtype=np.float32)).reshape(-1, inks**2)
+
+    return in_blocks(of_rows, np.hstack([values, colours]), "Fitting the grid").reshape(-1, inks, inks)
 
 
 def _aims(cube: Floats, values: Floats, is_pinned: NDArray[np.bool_]) -> Floats:
@@ -109,18 +114,18 @@ class GridFit:
         """
         values = mapped(self._cube)
         colours = target.to_pcs(values)
-        aims, metric = _aims(self._cube, values, self._is_pinned), _metric(target, values, colours)
+        aims, metric = single(_aims(self._cube, values, self._is_pinned)), _metric(target, values, colours)
         metric[self._is_pinned] = np.eye(target.channels)  # there each ink counts, whatever its look
         metric *= self._weights[:, None, None]
         table = sampled.reshape(-1, target.channels).copy()
-        start = table[self._reached]
+        start = single(table[self._reached])
         nodes = self._descend(start, start, aims, metric, target.ink_limit)
         # Plain least squares would give up the mapping's few sharp creases for a slightly better mean.
         for _ in range(_REWEIGHINGS):
             errors = np.linalg.norm(target.to_pcs(np.clip(self._mix @ nodes, 0, 1)) - colours, axis=1)
             metric *= np.maximum(errors / _TOLERATED, 1)[:, None, None] ** _STRESS
             nodes = self._descend(nodes, start, aims, metric, target.ink_limit)
-        table[self._reached] = nodes
+        table[self._reached] = np.where(self._free, nodes, table[self._reached])
         return table.reshape(sampled.shape)
 
     def _descend(self, nodes: Floats, start: Floats, aims: Floats, metric: Floats, ink_limit: float | None) -> Floats:

@@ -6,7 +6,7 @@ from cms_affine.base.arrays import Floats, Function, lattice
 from cms_affine.base.job import Listener, Signal, running
 from cms_affine.devices.device import Device
 from cms_affine.export.settings import grid_points, make_label
-from cms_affine.icc import tags
+from cms_affine.icc import engine, tags
 from cms_affine.icc.container import Label, Profile, assemble
 from cms_affine.icc.header import IccFile, parse
 from cms_affine.mapping.core import Mapping, pipeline_of
@@ -23,8 +23,7 @@ def _tag(source: Device, table: Floats) -> bytes:
 def sampled_link(source: Device, target: Device, convert: Function, grid: int | None) -> IccFile:
     """Any conversion of the source's values, as a link that is ready to run."""
     table = convert(lattice(grid_points(grid, source.channels), source.channels) ** source.gamma)
-    link = assemble("link", source.space, target.space, Label("table"), {"A2B0": _tag(source, table)})
-    return parse(link.data, "table")
+    return engine.link_of(_tag(source, table), source.space, target.space)
 
 
 def build_link(pipeline: Pipeline, grid: int | None = None, label: Label | None = None) -> Profile:

@@ -7,10 +7,11 @@ from cms_affine.base.threads import Threads
 from cms_affine.colorimetry import D50, D65, bradford
 from cms_affine.devices.device import Device
 from cms_affine.devices.grey import refuse_grey
-from cms_affine.devices.solver import Seeds, solve
+from cms_affine.devices.inverse import Inverse
+from cms_affine.devices.loading import tagged_as
 from cms_affine.export.colorimetric import black_scaled_tags, colorimetric_tags
 from cms_affine.export.settings import grid_points, make_label
-from cms_affine.export.source_encoding import SourceEncoding, tagged_as
+from cms_affine.export.source_encoding import SourceEncoding
 from cms_affine.icc import engine, tags
 from cms_affine.icc.colour_tables import colour_tag, viewing_tag
 from cms_affine.icc.container import Label, Profile, assemble
@@ -19,20 +20,14 @@ from cms_affine.mapping.core import Mapping, pipeline_of
 from cms_affine.mapping.pipeline import Pipeline
 
 _WAY_BACK_POINTS = {3: 25, 4: 13}
-_LAB_SPAN = 512.0  # CIELAB is packed into 0 to 1 for interpolation, with room for any gamut
 
 
 def _way_back(pipeline: Pipeline) -> Floats:
     """For an even grid of the target's values, the points of the source's cube that map to their colours."""
     source, target = pipeline.source, pipeline.target
-    table = engine.table(pipeline.to_lab(source.separate(lattice(33, 3))) / _LAB_SPAN + 0.5)
-
-    def forward(cube: Floats) -> Floats:
-        return (engine.transform(cube, table) - 0.5) * _LAB_SPAN
-
-    seeds = Seeds(forward)
+    inverse = Inverse(lambda cube: pipeline.to_lab(source.separate(cube)))
     goal = target.to_lab(lattice(_WAY_BACK_POINTS[target.channels], target.channels))
-    return in_blocks(lambda lab: solve(forward, lab, seeds(lab)), goal, "Finding the way back")
+    return in_blocks(lambda lab: inverse(lab, exact_within=0), goal, "Finding the way back")
 
 
 def _finish(device: Device, encoding: str, label: Label, content: dict[str, bytes]) -> Profile:
@@ -70,23 +65,28 @@ def _encoding(pipeline: Pipeline, pcs: str | None, version: int) -> str:
 
 
 def _tables(pipeline: Pipeline, points: int, encoding: str, icc_version: int) -> dict[str, bytes]:
-    """The caller builds the mapping's own tables, and a second thread the rest, which is about as much work."""
+    """The caller builds the perceptual tables, and a second thread the rest, which is about as much work."""
     encoded = SourceEncoding(pipeline.source, icc_version)
     rules = {engine.PERCEPTUAL: pipeline, engine.SATURATION: pipeline.saturated()}
 
-    def way_back_tag(intent: int) -> dict[str, bytes]:
+    def way_back_tag(intent: int) -> bytes:
         tag = viewing_tag if intent == engine.PERCEPTUAL else colour_tag
-        return {f"A2B{intent}": tag(encoded.colours(_way_back(rules[intent])), encoding, icc_version)}
+        return tag(encoded.colours(_way_back(rules[intent])), encoding, icc_version)
 
     with Threads(1) as helper:
-        others = [helper.submit(colorimetric_tags, pipeline.target, points, encoding, icc_version)]
-        others += [helper.submit(way_back_tag, intent) for intent in rules]
+        colorimetric = helper.submit(colorimetric_tags, pipeline.target, points, encoding, icc_version)
         with stage(0.1):
             tabulate = encoded.xyz_tables(points) if encoding == "XYZ" else encoded.lab_tables(points)
-        content = {f"B2A{intent}": tabulate(rules[intent]) for intent in track(list(rules), "Building tables", 0.9)}
-        for other in track(others, "Finding the way back", share=1):
-            content |= other.result()
-    return content
+        others = {
+            "B2A2": helper.submit(tabulate, rules[engine.SATURATION]),
+            "A2B2": helper.submit(way_back_tag, engine.SATURATION),
+        }
+        with stage(0.75, step="Building tables"):
+            content = {"B2A0": tabulate(pipeline)}
+        with stage(0.8):
+            content["A2B0"] = way_back_tag(engine.PERCEPTUAL)
+        content |= {name: others[name].result() for name in track(list(others), "Building tables", share=1)}
+    return content | colorimetric.result()
 
 
 def output_profile(

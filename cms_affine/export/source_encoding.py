@@ -8,22 +8,16 @@ import numpy as np
 from cms_affine.base.arrays import Floats, in_blocks, lattice
 from cms_affine.colorimetry import D50, lab_to_xyz, scale_black
 from cms_affine.devices.device import Device
-from cms_affine.devices.solver import Seeds, solve
+from cms_affine.devices.inverse import FAR, Inverse
+from cms_affine.devices.loading import tagged_as
 from cms_affine.export.grid_fit import GridFit, training_points
 from cms_affine.export.grids import HEADROOM, gamut_grid, matrix_grid
 from cms_affine.icc import engine
 from cms_affine.icc.encoding import PERCEPTUAL_BLACK
-from cms_affine.icc.header import IccFile
-from cms_affine.icc.rgb_spaces import rgb_space
 from cms_affine.mapping.pipeline import Pipeline
 
 #: Makes the tag that takes the connection space through a mapping to its target's values.
 Tabulator = Callable[[Pipeline], bytes]
-
-
-def tagged_as(source: Device) -> IccFile:
-    """The profile that the source's pictures carry. A system's are sRGB pictures whose numbers are read as ``olv``."""
-    return source.colour_profile or rgb_space("sRGB")
 
 
 @dataclass(frozen=True)
@@ -66,8 +60,9 @@ class SourceEncoding:
         return tabulate
 
     def _nearest_values(self, pcs: Floats) -> Floats:
-        seeds = Seeds(self.colours)
-        cube = in_blocks(lambda block: solve(self.colours, block, seeds(block)), pcs, "Finding source colours")
+        gamma = self.source.gamma
+        inverse = Inverse(lambda paced: self.colours(paced**gamma))
+        cube = in_blocks(lambda block: inverse(block, FAR), pcs, "Finding source colours") ** gamma
         # The search stops 0.01 short, which would put colour into greys.
         grey = np.ptp(cube, axis=-1, keepdims=True) < 1e-3
         return self.source.separate(np.where(grey, cube.mean(axis=-1, keepdims=True), cube))

@@ -1,4 +1,4 @@
-"""The one door to LittleCMS: imagecodecs for floats and 16 bits, Pillow for 8-bit images."""
+"""The one door to LittleCMS: `binding` for floats and 16 bits, Pillow for 8-bit images."""
 
 from functools import cache, lru_cache
 from io import BytesIO
@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from cms_affine.base.arrays import Floats, lattice
 from cms_affine.base.errors import InputError
 from cms_affine.icc import tags
+from cms_affine.icc.binding import RefusedError, Setup, transform_for
 from cms_affine.icc.container import Label, assemble
 from cms_affine.icc.encoding import fixed
 from cms_affine.icc.header import CHANNELS, IccFile, parse
@@ -29,8 +30,12 @@ INTENTS = {
 
 _FORCE_GRID, _NO_WHITE_FIXUP, _NO_OPTIMIZATION, _BLACK_POINT = 0x2, 0x4, 0x100, 0x2000
 _KEEP_CURVES = 0x11
+_NO_REPEATS = 0x40  # looking whether a pixel repeats the last one takes a fifth of the time
 _SAME_COLOUR = 1.0  # CIELAB units; the many profiles of sRGB differ by less
 _EXACT = _NO_OPTIMIZATION | _NO_WHITE_FIXUP
+_WORTH_PARTING = 1_000_000  # numbers
+_STRETCH = 65_536  # pixels looked up at a time, which stay in the processor's cache
+_SAMPLED = 997  # pixels from one of a sample to the next
 _QUARTER_LEVEL = 64  # of 8 bits, in 16-bit steps
 
 
@@ -43,10 +48,18 @@ def lab(version: int = 2) -> IccFile:
     return parse(data[:8] + bytes([version]) + data[9:], "CIELAB")
 
 
-def table(grid: Floats) -> IccFile:
-    """A grid of values from 0 to 1, with three or four channels on either side, as a link to interpolate in."""
+def link_of(tag: bytes, source: str, target: str, name: str = "table") -> IccFile:
+    """A table's `tag` as a link between two spaces, ready to run."""
+    return parse(assemble("link", source, target, Label("table"), {"A2B0": tag}).data, name)
+
+
+def table(grid: Floats, after: Floats | None = None) -> IccFile:
+    """A grid of values from 0 to 1, with three or four channels on either side, as a link to interpolate in.
+
+    The curves `after` follow it.
+    """
     source, target = ("RGB" if channels == 3 else "CMYK" for channels in (grid.ndim - 1, grid.shape[-1]))
-    return parse(assemble("link", source, target, Label("table"), {"A2B0": tags.lut16(grid)}).data, "table")
+    return link_of(tags.lut16(grid, after=after), source, target)
 
 
 @cache
@@ -56,7 +69,7 @@ def _identity(space: str) -> IccFile:
     Its table has no stages at all: LittleCMS keeps a link's last curves only if nothing follows them.
     """
     empty = b"mAB " + bytes(4) + bytes([CHANNELS[space]] * 2) + bytes(22)
-    return parse(assemble("link", space, space, Label("identity"), {"A2B0": empty}).data, "identity")
+    return link_of(empty, space, space, "identity")
 
 
 def _partner(first: IccFile, second: IccFile | None) -> IccFile:
@@ -89,25 +102,15 @@ def _refusal(first: IccFile, second: IccFile | None = None, intent: int = PERCEP
 
 
 def _run(pixels: NDArray[Any], first: IccFile, second: IccFile | None, intent: int, flags: int) -> NDArray[Any]:
-    from imagecodecs import CmsError, cms_transform
-
     last = _partner(first, second)
     shape = (*pixels.shape[:-1], CHANNELS[last.space])
     if not pixels.size:
         return np.empty(shape, pixels.dtype)
     try:
-        result = cms_transform(
-            np.ascontiguousarray(pixels).reshape((1, -1) if first.space == "GRAY" else (1, -1, pixels.shape[-1])),
-            first.data,
-            last.data,
-            colorspace=first.space.lower(),
-            outcolorspace=last.space.lower(),
-            intent=intent,
-            flags=flags,
-        )
-    except CmsError as error:
+        convert = transform_for(Setup(first, last, pixels.dtype, intent, flags))
+        return convert(pixels.reshape(-1, pixels.shape[-1])).reshape(shape)
+    except RefusedError as error:
         raise _refusal(first, second, intent) from error
-    return np.asarray(result).reshape(shape)
 
 
 def transform(
@@ -122,9 +125,11 @@ def transform(
     return result / 100 if result.shape[-1] == 4 else result
 
 
-def convert_pixels(pixels: NDArray[Any], first: IccFile, second: IccFile, *, bpc: bool = True) -> NDArray[Any]:
+def convert_pixels(
+    pixels: NDArray[Any], first: IccFile, second: IccFile, intent: int = RELATIVE, *, bpc: bool = True
+) -> NDArray[Any]:
     """Integer pixels from one profile to another, colorimetrically."""
-    return _run(pixels, first, second, RELATIVE, _EXACT | _BLACK_POINT * bpc)
+    return _run(pixels, first, second, intent, _EXACT | _BLACK_POINT * bpc)
 
 
 def _grid_points(link: IccFile) -> int | None:
@@ -147,7 +152,7 @@ def _probe(channels: int) -> NDArray[np.uint16]:
     return np.concatenate([spread, ends, 65535 - ends, lattice(2, channels).reshape(-1, channels) * 65535]).astype("u2")
 
 
-@lru_cache(maxsize=4)
+@lru_cache(maxsize=16)
 def _link_flags(link: IccFile) -> int:
     """Flags under which integer pixels get a link's own values.
 
@@ -171,36 +176,76 @@ def grey_table(link: IccFile) -> NDArray[np.uint16]:
     return _run(np.arange(65536, dtype=np.uint16)[:, None], link, None, PERCEPTUAL, _EXACT)
 
 
+@lru_cache(maxsize=4)
+def _parted(link: IccFile) -> tuple[NDArray[np.uint16], IccFile, NDArray[np.uint16]] | None:
+    """What a lut16's first curves give for every level, its bare grid, and the same for its last curves.
+
+    LittleCMS spends as long on the curves as on the grid, and a look-up takes half of that.
+    """
+    tag = link.tag("A2B0")
+    if tag[:4] != b"mft2" or link.plain_grid("A2B0") or link.pcs == "GRAY" or _link_flags(link) == _EXACT:
+        return None
+    before, grid, after = tags.lut16_parts(tag)
+    levels = np.linspace(0, 1, 65536)
+
+    def at_every_level(curves: Floats) -> NDArray[np.uint16]:
+        distinct = curves.T[:1] if (curves == curves[:, :1]).all() else curves.T
+        found = [np.interp(levels, np.linspace(0, 1, len(curve)), curve) for curve in distinct]
+        return np.asarray(np.round(65535 * np.array(found)), np.uint16)
+
+    return at_every_level(before), table(grid), at_every_level(after)
+
+
+def _through_curves(pixels: NDArray[np.uint16], curves: NDArray[np.uint16]) -> NDArray[np.uint16]:
+    """`curves` has a row for each channel, or one for all. This overwrites `pixels`."""
+    numbers, offsets = pixels.reshape(-1), np.tile(65536 * np.arange(len(curves)), _STRETCH)
+    places = np.empty_like(offsets)
+    for start in range(0, len(numbers), len(offsets)):
+        part = numbers[start : start + len(offsets)]
+        places[: len(part)] = part
+        if len(curves) > 1:
+            places += offsets
+        curves.take(places[: len(part)], out=part, mode="wrap")
+    return pixels
+
+
+def _is_grainy(pixels: NDArray[Any]) -> bool:
+    """Whether few pixels repeat the one before, by a sample. A lone pixel repeats none."""
+    rows = pixels.reshape(-1, pixels.shape[-1])
+    is_repeat = (rows[1::_SAMPLED] == rows[:-1:_SAMPLED]).all(axis=1)
+    return bool(5 * is_repeat.sum() <= len(is_repeat))
+
+
 def link_pixels(pixels: NDArray[Any], link: IccFile) -> NDArray[Any]:
     """16-bit pixels through a link."""
     if link.space == "GRAY":
         return grey_table(link).take(pixels[..., 0], axis=0)
-    return _run(pixels, link, None, PERCEPTUAL, _link_flags(link))
+    if pixels.size < _WORTH_PARTING or (parts := _parted(link)) is None:
+        return _run(pixels, link, None, PERCEPTUAL, _link_flags(link) | _NO_REPEATS * _is_grainy(pixels))
+    before, grid, after = parts
+    return _through_curves(link_pixels(_through_curves(pixels.copy(), before), grid), after)
+
+
+def link_values(values: Floats, link: IccFile) -> Floats:
+    """Values from 0 to 1 through a link as 16-bit pixels, which is several times quicker than `transform`."""
+    pixels = np.round(65535 * np.clip(values, 0, 1)).astype(np.uint16)
+    return np.asarray(link_pixels(pixels, link) / 65535)
 
 
 def pillow_mode(space: str) -> str:
     return "L" if space == "GRAY" else space
 
 
-def _pillow_transform(first: IccFile, second: IccFile | None, intent: int, flags: int) -> "ImageCmsTransform":
-    from PIL import ImageCms
-
-    last = _partner(first, second)
-    profiles, modes = (BytesIO(first.data), BytesIO(last.data)), (pillow_mode(first.space), pillow_mode(last.space))
-    try:
-        return ImageCms.buildTransform(*profiles, *modes, ImageCms.Intent(intent), ImageCms.Flags(flags))
-    except ImageCms.PyCMSError as error:
-        raise _refusal(first, second, intent) from error
-
-
 def image_transform(link: IccFile) -> "ImageCmsTransform":
     """A link as a Pillow transform for 8-bit images. The caller must replace the profile that it puts on results."""
-    return _pillow_transform(link, None, PERCEPTUAL, _link_flags(link))
+    from PIL import ImageCms
 
-
-def proof_transform(printer: IccFile, screen: IccFile) -> "ImageCmsTransform":
-    """A Pillow transform that shows a printer's 8-bit values colorimetrically, with no resampling."""
-    return _pillow_transform(printer, screen, RELATIVE, _EXACT)
+    last, flags = _partner(link, None), ImageCms.Flags(_link_flags(link))
+    profiles, modes = (BytesIO(link.data), BytesIO(last.data)), (pillow_mode(link.space), pillow_mode(last.space))
+    try:
+        return ImageCms.buildTransform(*profiles, *modes, ImageCms.Intent(PERCEPTUAL), flags)
+    except ImageCms.PyCMSError as error:
+        raise _refusal(link) from error
 
 
 def same_colours(first: IccFile, second: IccFile) -> bool:

@@ -101,6 +101,15 @@ def lut16(
     )
 
 
+def lut16_parts(tag: bytes) -> tuple[Floats, Floats, Floats]:
+    """The curves before, the grid, and the curves after, of a sound ``mft2`` tag."""
+    inputs, outputs, points = tag[8:11]
+    entries_before, entries_after = struct.unpack_from(">HH", tag, 48)
+    ends = np.cumsum([inputs * entries_before, points**inputs * outputs, outputs * entries_after])
+    before, grid, after = np.split(np.frombuffer(tag, ">u2", ends[-1], 52) / 65535, ends[:-1])
+    return before.reshape(inputs, -1).T, grid.reshape(*[points] * inputs, outputs), after.reshape(outputs, -1).T
+
+
 def lut8(grid: Floats) -> bytes:
     """An ``mft1`` tag with straight curves. `grid` is as for `lut16`."""
     inputs, outputs, straight = grid.ndim - 1, grid.shape[-1], bytes(range(256))

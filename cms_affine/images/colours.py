@@ -10,6 +10,8 @@ from cms_affine.routing.route import ToSource
 
 #: The longer side, in pixels, of the sample that a table is fitted to.
 FITTING_SIDE = 400
+#: The same for the sample that methods are compared on.
+COMPARED_SIDE = 1000
 
 
 def on_white(colours: Pixels, alpha: Pixels, space: str) -> Pixels:
@@ -46,9 +48,14 @@ def thumbnail(picture: Picture, to_source: ToSource, side: int) -> Pixels:
     picked = (band[-index * picture.rows % step :: step] for index, band in enumerate(bands))
     small = stack((band for band in picked if len(band)), -(-picture.height // step))
     values = to_depth(source_values(picture, small, to_source, flatten=True), "float").astype(float)
+    return upright(values, picture)
+
+
+def upright(pixels: Pixels, picture: Picture) -> Pixels:
+    """Turned and mirrored as the picture says that it is to be shown."""
     orientation = picture.metadata.exif.orientation
-    values = values.swapaxes(0, 1) if orientation in (5, 6, 7, 8) else values
-    return values[:: -1 if orientation in (3, 4, 7, 8) else 1, :: -1 if orientation in (2, 3, 6, 7) else 1]
+    pixels = pixels.swapaxes(0, 1) if orientation in (5, 6, 7, 8) else pixels
+    return pixels[:: -1 if orientation in (3, 4, 7, 8) else 1, :: -1 if orientation in (2, 3, 6, 7) else 1]
 
 
 def as_image(rgb: Pixels) -> Image.Image:

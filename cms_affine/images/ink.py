@@ -54,6 +54,15 @@ def is_over(ink: float, limit: float | None) -> bool:
     return limit is not None and ink > limit + _ROUNDING
 
 
+def totals_of(plates: Pixels) -> Pixels:
+    return np.asarray(plates[..., 0].astype(np.uint16) + plates[..., 1] + plates[..., 2] + plates[..., 3])
+
+
+def over_limit(totals: Pixels, percent: float) -> Pixels:
+    """Where the totals of 8-bit plates pass a limit by more than their rounding."""
+    return totals > 2.55 * (percent + 1)
+
+
 def against_limit(ink: float, limit: float | None) -> str:
     """The end of a sentence that gives a total ink."""
     if limit is None:

@@ -8,7 +8,6 @@ from PIL import Image
 
 from cms_affine.icc import engine
 from cms_affine.icc.header import IccFile
-from cms_affine.icc.rgb_spaces import rgb_space
 from cms_affine.images.picture import Pixels, to_depth
 
 #: Pixels as numbers, whose bytes are the channels. RGB has one to spare.
@@ -23,30 +22,16 @@ _SCATTERED = 0.8  # new runs for each pixel; such a picture is noise, and will n
 _WORTH_A_TABLE = 4_000_000  # pixels, in one picture or in many; fewer repeat too few of their colours
 
 
-class _Passage:
-    """Pillow's images through a link, and on to the screen if the printer is given whose proof is `shown`."""
-
-    def __init__(self, link: IccFile, shown: IccFile | None) -> None:
-        self.space = "RGB" if shown else link.pcs
-        self._link = engine.image_transform(link)
-        self._proof = engine.proof_transform(shown, rgb_space("sRGB")) if shown else None
-
-    def apply(self, given: Image.Image, into: Image.Image | None = None) -> Image.Image:
-        if self._proof:
-            return self._proof.apply(self._link.apply(given), into)
-        return self._link.apply(given, into)
-
-
 class Direct:
     """LittleCMS converts every pixel."""
 
-    def __init__(self, link: IccFile, shown: IccFile | None = None) -> None:
-        self._link, self._transform = link, _Passage(link, shown)
+    def __init__(self, link: IccFile) -> None:
+        self._link, self._transform = link, engine.image_transform(link)
 
     def __call__(self, pixels: Pixels) -> Pixels:
         size = pixels.shape[1::-1]
         given = Image.frombytes(engine.pillow_mode(self._link.space), size, np.ascontiguousarray(pixels).data)
-        if self._transform.space != "CMYK":
+        if self._link.pcs != "CMYK":
             return np.atleast_3d(np.asarray(self._transform.apply(given)))
         # Pillow keeps CMYK just as an array does, so the result needs no copying.
         printed = np.empty((*pixels.shape[:2], 4), np.uint8)
@@ -61,14 +46,14 @@ class Lookup:
     again. Threads need no lock, since an entry is written whole and only ever gets one value.
     """
 
-    def __init__(self, link: IccFile, shown: IccFile | None = None) -> None:
-        self._transform = _Passage(link, shown)
+    def __init__(self, link: IccFile) -> None:
+        self._link, self._transform = link, engine.image_transform(link)
         self._table = np.zeros(_COLOURS, _WORD)
         self._unswept = iter(range(0, _COLOURS, _STRETCH))
 
     def _entries(self, colours: Words) -> Words:
         given = Image.frombytes("RGB", (colours.size, 1), colours.astype(_WORD, copy=False).data, "raw", "RGBX")
-        results = self._transform.apply(given).tobytes("raw", self._transform.space.ljust(4, "X"))
+        results = self._transform.apply(given).tobytes("raw", self._link.pcs.ljust(4, "X"))
         return np.frombuffer(results, _WORD).reshape(colours.shape) ^ _RARE
 
     def _sweep(self) -> None:
@@ -100,7 +85,7 @@ class Lookup:
             part = slice(start, start + _STRETCH)
             colours = overlapping[part] & np.uint32(_COLOURS - 1)
             np.bitwise_xor(self._recall(colours), _RARE, out=results[part])
-        if self._transform.space == "CMYK":
+        if self._link.pcs == "CMYK":
             return results.view(np.uint8).reshape(height, width, 4)
         packed = Image.frombuffer("RGBX", (width, height), results, "raw", "RGBX", 0, 1).tobytes("raw", "RGB")
         return np.frombuffer(packed, np.uint8).reshape(height, width, 3)
@@ -109,11 +94,8 @@ class Lookup:
 class Levels:
     """Grey has so few levels that all are worked out at once."""
 
-    def __init__(self, link: IccFile, shown: IccFile | None = None) -> None:
-        printed = engine.grey_table(link)[::257]
-        self._table = to_depth(
-            engine.convert_pixels(printed, shown, rgb_space("sRGB"), bpc=False) if shown else printed, "8"
-        )
+    def __init__(self, link: IccFile) -> None:
+        self._table = to_depth(engine.grey_table(link)[::257], "8")
 
     def __call__(self, pixels: Pixels) -> Pixels:
         return self._table.take(pixels[..., 0], axis=0)
@@ -121,16 +103,16 @@ class Levels:
 
 _shared = lru_cache(maxsize=1)(Lookup)
 _tally = lru_cache(maxsize=1)(lambda link: [0])  # the pixels that the last link has had
-_direct = lru_cache(maxsize=4)(Direct)  # a PDF may hold thousands of small images
+_direct = lru_cache(maxsize=16)(Direct)  # a PDF may hold thousands of small images
 
 
-def eight_bit(link: IccFile, pixels: int, shown: IccFile | None = None) -> Direct | Lookup | Levels:
+def eight_bit(link: IccFile, pixels: int) -> Direct | Lookup | Levels:
     """What converts a picture of so many `pixels` soonest. The last link's table serves the next picture too."""
     if link.space == "GRAY":
-        return Levels(link, shown)
+        return Levels(link)
     (tally := _tally(link))[0] += pixels
-    is_worth_it = link.space == "RGB" and (shown is not None or link.pcs != "GRAY") and tally[0] >= _WORTH_A_TABLE
-    return _shared(link, shown) if is_worth_it else _direct(link, shown)
+    is_worth_it = link.space == "RGB" and link.pcs != "GRAY" and tally[0] >= _WORTH_A_TABLE
+    return _shared(link) if is_worth_it else _direct(link)
 
 
 def release() -> None:

@@ -116,6 +116,8 @@ def to_depth(pixels: Pixels, depth: str) -> Pixels:
         return pixels
     if pixels.dtype == np.uint8 and depth == "16":
         return pixels * np.uint16(257)
+    if pixels.dtype == np.uint16 and depth == "8":
+        return np.asarray((np.minimum(pixels, 65535 - 128) + 128) // 257, np.uint8)
     unit = pixels.astype(np.float32) / np.float32(full_scale(pixels))
     if depth == "float":
         return unit

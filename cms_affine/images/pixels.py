@@ -8,6 +8,7 @@ import numpy as np
 
 from cms_affine.base.errors import notices
 from cms_affine.base.job import stage
+from cms_affine.export.proof import proof_link
 from cms_affine.icc import engine
 from cms_affine.icc.header import CHANNELS
 from cms_affine.images import lookup
@@ -19,7 +20,7 @@ from cms_affine.images.tagging import tag_of
 from cms_affine.routing.route import Destination, Route, Tag, Use
 from cms_affine.routing.router import Router
 
-_DEEP_BANDS = 6  # at 16 bits LittleCMS is set up anew for each band, so they are made larger
+_DEEP_BANDS = 6  # some systems set LittleCMS up anew for each band of 16 bits, so those are made larger
 
 
 @dataclass(frozen=True)
@@ -36,17 +37,17 @@ class _Converter:
         self, picture: Picture, route: Route, end: Destination, depth: str, extras: tuple[int, ...], gauges: Gauges
     ) -> None:
         assert route.link is not None
-        self._to_source, self._link, self._end = route.to_source, route.link, end
+        in_one = proof_link(route.link, end.printer, end.proof) if end.proof else None
+        self._to_source, self._link, self._end = route.to_source, in_one or route.link, end
         self._picture, self._depth, self._extras, self._gauges = picture, depth, extras, gauges
-        shown = end.printer if end.proof else None
-        self._eight_bit = once(partial(lookup.eight_bit, route.link, picture.width * picture.height, shown))
+        self._then_viewed = None if in_one else end.proof
+        self._eight_bit = once(partial(lookup.eight_bit, self._link, picture.width * picture.height))
 
     def _colours(self, values: Pixels) -> Pixels:
-        end = self._end
-        if values.dtype == np.uint8 and self._depth == "8":
+        if values.dtype == np.uint8 and self._depth == "8" and not self._then_viewed:
             return self._eight_bit()(values)
         printed = engine.link_pixels(to_depth(values, "16"), self._link)
-        return engine.convert_pixels(printed, end.printer, end.profile, bpc=False) if end.proof else printed
+        return self._then_viewed.pixels(printed, self._end.printer) if self._then_viewed else printed
 
     def __call__(self, band: Pixels) -> Pixels:
         result = self._convert(band)

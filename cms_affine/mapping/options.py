@@ -4,6 +4,7 @@ from dataclasses import dataclass, fields
 
 from cms_affine.base.choices import GENERATIONS, HUE_RULES, KEEPS, PRESETS, RIM_RULES
 from cms_affine.base.errors import InputError, choose, option
+from cms_affine.base.shell import as_flags
 from cms_affine.mapping.pins.pin import Pin
 from cms_affine.mapping.pins.reading import gather_pins
 
@@ -47,12 +48,7 @@ class Options:
     @property
     def flags(self) -> list[str]:
         """The options that are set, as the words of a command line."""
-        words = []
-        for name in self.given:
-            value = getattr(self, name)
-            if name != "pins":
-                words += [f"--{name.replace('_', '-')}"] + ([] if value is True else [str(value).removesuffix(".0")])
-        return words + [word for pin in self.pins for word in ("--pin", str(pin))]
+        return as_flags({name: getattr(self, name) for name in self.given})
 
     @property
     def as_data(self) -> dict[str, object]:

@@ -26,30 +26,37 @@ def _kernel(first: Floats, second: Floats) -> Floats:
     return np.asarray(((1 + distance) * np.exp(-distance))[index])
 
 
-def _inverse(covariance: Floats, noise: Floats) -> Floats:
-    from scipy.linalg import lapack
+class _Precision:
+    """The inverse of a covariance with its `noise`. It is kept as a triangular root, which takes half the time."""
 
-    matrix = covariance.copy()
-    matrix[np.diag_indices_from(matrix)] += noise + 1e-10
-    lower = lapack.dpotri(lapack.dpotrf(matrix.T, lower=True, overwrite_a=True)[0], lower=True, overwrite_c=True)[0]
-    return np.asarray(lower + np.tril(lower, -1).T)
+    def __init__(self, covariance: Floats, noise: Floats) -> None:
+        from scipy.linalg import lapack
+
+        matrix = covariance.copy()
+        matrix[np.diag_indices_from(matrix)] += noise + 1e-10
+        factor = lapack.dpotrf(matrix.T, lower=True, overwrite_a=True)[0]
+        self._root: Floats = lapack.dtrtri(factor, lower=True, overwrite_c=True)[0]
+        self.diagonal: Floats = np.einsum("ij,ij->j", self._root, self._root)
+
+    def __matmul__(self, columns: Floats) -> Floats:
+        return self._root.T @ (self._root @ columns)
 
 
-def _misses(inverse: Floats, colours: Floats) -> Floats:
-    """How far each patch lies from what all the others predict."""
-    return np.asarray(np.linalg.norm(inverse @ colours, axis=1) / np.maximum(np.diag(inverse), 1e-12))
+def _misses(weights: Floats, diagonal: Floats) -> Floats:
+    """How far each patch lies from what all the others predict. `weights` are the precision times the colours."""
+    return np.asarray(np.linalg.norm(weights, axis=1) / np.maximum(diagonal, 1e-12))
 
 
 def _covariance(values: Floats) -> Floats:
     return reduce(np.multiply, (_kernel(channel, channel) for channel in values.T))
 
 
-def _best_noise(covariance: Floats, variance: Floats, colours: Floats) -> tuple[float, Floats]:
+def _best_noise(covariance: Floats, variance: Floats, colours: Floats) -> tuple[float, _Precision]:
     """The noise that cross-validation favours, found by walking downhill from a press's usual one, and its inverse."""
 
-    def attempt(index: int) -> tuple[float, Floats]:
-        inverse = _inverse(covariance, _NOISES[index] * variance)
-        misses = _misses(inverse, colours)
+    def attempt(index: int) -> tuple[float, _Precision]:
+        inverse = _Precision(covariance, _NOISES[index] * variance)
+        misses = _misses(inverse @ colours, inverse.diagonal)
         return float(np.minimum(misses, 3 * np.median(misses)).mean()), inverse
 
     index = 2
@@ -62,22 +69,27 @@ def _best_noise(covariance: Floats, variance: Floats, colours: Floats) -> tuple[
     return float(_NOISES[index]), best
 
 
-def _surprise(inverse: Floats, colours: Floats) -> Floats:
+def _surprise(weights: Floats, diagonal: Floats) -> Floats:
     """Each patch's miss as a share of what is to be expected where it lies."""
-    return np.asarray(_misses(inverse, colours) * np.sqrt(np.abs(np.diag(inverse))))
+    return np.asarray(_misses(weights, diagonal) * np.sqrt(np.abs(diagonal)))
 
 
-def _outliers(inverse: Floats, colours: Floats, visible: Floats) -> list[int]:
+def _outliers(inverse: _Precision, colours: Floats, visible: Floats) -> list[int]:
     """The worst patch is taken out before the next is judged, since it drags its neighbours along."""
     found: list[int] = []
+    weights, diagonal = inverse @ colours, inverse.diagonal
+    taken_out = np.empty((len(colours), 0))  # the inverse without them is less by this times its transpose
     while len(found) < _MOST_MISREAD * len(colours):
-        surprise = _surprise(inverse, colours)
+        surprise = _surprise(weights, diagonal)
         surprise[found] = 0
-        suspect = (_misses(inverse, colours) > visible) & (surprise > _UNUSUAL * np.median(surprise))
+        suspect = (_misses(weights, diagonal) > visible) & (surprise > _UNUSUAL * np.median(surprise))
         if not suspect.any():
             break
         found.append(worst := int(np.where(suspect, surprise, 0).argmax()))
-        inverse = inverse - np.outer(inverse[worst], inverse[worst] / inverse[worst, worst])
+        column = inverse @ np.eye(1, len(colours), worst)[0] - taken_out @ taken_out[worst]
+        weights = weights - np.outer(column, weights[worst] / column[worst])
+        diagonal = diagonal - column**2 / column[worst]
+        taken_out = np.column_stack([taken_out, column / np.sqrt(column[worst])])
     return found
 
 
@@ -109,11 +121,11 @@ def screen(values: Floats, lab: Floats, variance: Floats, visible: Floats, wild:
         sound[np.flatnonzero(sound)[more]] = False
     while True:  # among misread neighbours it is a sound patch that stands out, so each is heard again without them
         out, across = np.flatnonzero(~sound), covariance[np.ix_(~sound, sound)]
-        offsets = np.empty_like(colours)
-        offsets[sound] = inverse @ colours[sound] / np.diag(inverse)[:, None]
-        offsets[out] = colours[out] - across @ (inverse @ colours[sound])
-        expected = np.sqrt(np.abs(1 + noise * variance[out] - np.sum(across @ inverse * across, axis=1)))
-        surprise = _surprise(inverse, colours[sound])
+        offsets, weights = np.empty_like(colours), inverse @ colours[sound]
+        offsets[sound] = weights / inverse.diagonal[:, None]
+        offsets[out] = colours[out] - across @ weights
+        expected = np.sqrt(np.abs(1 + noise * variance[out] - np.sum((inverse @ across.T).T * across, axis=1)))
+        surprise = _surprise(weights, inverse.diagonal)
         misses, usual = np.linalg.norm(offsets[out], axis=1), np.median(surprise)
         cleared = (misses <= visible[out]) | (misses <= _UNUSUAL * usual * expected)
         if not cleared.any():
@@ -121,7 +133,7 @@ def screen(values: Floats, lab: Floats, variance: Floats, visible: Floats, wild:
             odd[sound] = surprise > _UNUSUAL / 2 * usual
             return Screening(out.tolist(), odd, offsets, noise)
         sound[out[cleared]] = True
-        inverse = _inverse(covariance[np.ix_(sound, sound)], noise * variance[sound])
+        inverse = _Precision(covariance[np.ix_(sound, sound)], noise * variance[sound])
 
 
 @dataclass(frozen=True, eq=False)
@@ -145,5 +157,6 @@ class Model:
 
 def fit(values: Floats, lab: Floats, noise: Floats) -> Model:
     """A patch with no `noise` is met exactly."""
-    inverse, mean = _inverse(_covariance(values), noise), lab.mean(axis=0)
-    return Model(values, inverse @ (lab - mean), mean, _misses(inverse, lab - mean))
+    inverse, mean = _Precision(_covariance(values), noise), lab.mean(axis=0)
+    weights = inverse @ (lab - mean)
+    return Model(values, weights, mean, _misses(weights, inverse.diagonal))

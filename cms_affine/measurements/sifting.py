@@ -62,7 +62,10 @@ def _group(patches: Patches, lab: Floats) -> tuple[list[Group], dict[int, float]
     """The rows to average, and the repeats that stray from the others. Two that disagree are left to the model."""
     groups, strays = [], dict[int, float]()
     for rows in _repeats(patches, list(range(len(lab)))):
-        away = np.linalg.norm(lab[rows] - np.median(lab[rows], axis=0), axis=1) if len(rows) > 1 else np.zeros(1)
+        if len(rows) == 1:
+            groups.append(rows)
+            continue
+        away = np.linalg.norm(lab[rows] - np.median(lab[rows], axis=0), axis=1)
         near = away <= max(_REPEATS_AGREE, 3 * np.median(away))
         if len(rows) == 2 and 2 * away[0] > _REPEATS_AGREE:
             groups += [[row] for row in rows]

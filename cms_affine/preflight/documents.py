@@ -8,6 +8,7 @@ import pikepdf
 
 from cms_affine.base.errors import collected, one_line
 from cms_affine.base.job import by_page
+from cms_affine.devices.device import Device
 from cms_affine.devices.loading import load_device
 from cms_affine.documents.content.library import Library
 from cms_affine.documents.file.opening import open_document, read_document
@@ -35,18 +36,22 @@ from cms_affine.routing.request import Request
 from cms_affine.routing.router import Router
 
 
-def _reading(pdf: pikepdf.Pdf, size: int) -> Work:
-    """Nothing is converted or written, so any press will do."""
-    router = Router(Request(load_device("ORS18", cmyk=True), Options()), DOCUMENTS)
+def reading(pdf: pikepdf.Pdf, size: int, untagged: Device | None = None) -> Work:
+    """Nothing is converted or written, so any press will do. `untagged` colours are those of that device."""
+    router = Router(Request(load_device("ORS18", cmyk=True), Options(), untagged), DOCUMENTS)
     return Work.on(Output(pdf, Path()), router, Settings(), size)
+
+
+def output_intent(pdf: pikepdf.Pdf, library: Library) -> IccFile | None:
+    with inside("the output intent"):
+        streams = [intent.DestOutputProfile for intent in intents_of(pdf.Root) if "/DestOutputProfile" in intent]
+        return library.contexts.profiles.of_stream(streams[0]) if streams else None
 
 
 def _check(work: Work, found: Findings, *, in_full: bool) -> IccFile | None:
     """Gives the output intent's profile."""
     library, lists, standard = Library(work), Lists(work.pdf), found.demands.standard
-    with inside("the output intent"):
-        streams = [intent.DestOutputProfile for intent in intents_of(work.pdf.Root) if "/DestOutputProfile" in intent]
-        intent = library.contexts.profiles.of_stream(streams[0]) if streams else None
+    intent = output_intent(work.pdf, library)
     check_identity(work, intent, found)
     objects, pages = standard and Objects(standard, found), list(work.pdf.pages)
     for found.page, page in enumerate(by_page(pages) if in_full else pages, 1):
@@ -69,7 +74,7 @@ def _check(work: Work, found: Findings, *, in_full: bool) -> IccFile | None:
 def check_document(path: Path, found: Findings) -> IccFile | None:
     """If no standard is asked for, it is held to the one that it claims. Gives the output intent's profile."""
     with refusing(path), open_document(path, to_change=False) as pdf, collected():
-        work = _reading(pdf, path.stat().st_size)
+        work = reading(pdf, path.stat().st_size)
         found.demands = replace(found.demands, standard=found.demands.standard or claims.claimed_standard(work))
         if not found.demands.standard and (claim := claims.claim_of(work)):
             found.add("claim", False, f"it says that it is {one_line(claim)[:40]}, which is not checked here")
@@ -81,5 +86,5 @@ def faults_against(file: BinaryIO, standard: Standard) -> list[str]:
     found, size = Findings(Demands(standard=standard)), file.seek(0, 2)
     file.seek(0)
     with read_document(file, to_change=False) as pdf, collected():
-        _check(_reading(pdf, size), found, in_full=False)
+        _check(reading(pdf, size), found, in_full=False)
     return [str(finding) for finding in found.all if finding.kind == FAULT]

@@ -12,6 +12,9 @@ from cms_affine.images.picture import Pixels
 FAULT, ADVICE = "fault", "advice"
 _MOST_PLACES = 100  # for each finding on each page
 
+#: The sRGB that marks a fault.
+ALARM = (255, 0, 200)
+
 
 @dataclass(frozen=True)
 class Demands:

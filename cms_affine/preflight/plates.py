@@ -15,14 +15,14 @@ from cms_affine.documents.plates.raster import Raster, Window
 from cms_affine.documents.plates.sheets import Sheet, Stage
 from cms_affine.documents.plates.views import View
 from cms_affine.documents.settings import POINTS_IN_MM
-from cms_affine.images.ink import is_over, largest_ink
+from cms_affine.images.ink import is_over, largest_ink, over_limit, totals_of
 from cms_affine.images.picture import Pixels, stack
 from cms_affine.preflight.findings import Findings, Picture
 from cms_affine.routing.route import Use
 
 _DPI, _MOST_PIXELS = 150, 4_000_000
 SHOWN_SIDE, _MOST_SHOWN, _MOST_WITH_FAULTS = 700, 12, 40  # pixels; pages
-_MOST_SPOTS = 8
+MOST_SPOTS = 8
 _LEAST_BLEED, _BESIDE_THE_CUT = 1.0, 0.5  # millimetres
 _TRACE = 2  # levels of ink
 _LEAST_RUN = 8  # pixels along an edge
@@ -87,13 +87,9 @@ def show(plates: Pixels, names: tuple[str, ...], box: Box, trim: Box | None, fou
         def small(plane: Pixels) -> Pixels:
             return np.asarray(Pillow.fromarray(np.ascontiguousarray(plane)).reduce(step))
 
-        over = None if limit is None else small(np.uint8(255) * (_totals(plates) > 2.55 * (limit + 1))) > 0
+        over = None if limit is None else small(np.uint8(255) * over_limit(totals_of(plates), limit)) > 0
         shown = {name: small(plates[..., index]) for index, name in enumerate(names)}
         found.pictures.append(Picture(found.page, shown, box, trim, over))
-
-
-def _totals(plates: Pixels) -> Pixels:
-    return np.asarray(plates[..., 0].astype(np.uint16) + plates[..., 1] + plates[..., 2] + plates[..., 3])
 
 
 def _check_bleed(inked: Pixels, window: Window, trim: Box, millimetre: float, found: Findings) -> None:
@@ -114,11 +110,11 @@ def _check_bleed(inked: Pixels, window: Window, trim: Box, millimetre: float, fo
 def check_plates(stage: Stage, trim: Box, spots: list[str], found: Findings) -> None:
     scene = stage.scene
     raster = Raster.over(scene.box, min(_DPI / 72 * scene.unit, math.sqrt(_MOST_PIXELS / scene.box.area)))
-    window, view = raster.window(scene.box), AsGiven(tuple(spots[:_MOST_SPOTS]))
+    window, view = raster.window(scene.box), AsGiven(tuple(spots[:MOST_SPOTS]))
     with Sheet(stage, view, scene.steps, raster, smooth=False) as sheet:
         plates = stack(map(sheet.draw, window.bands()), raster.rows)
-    ink, totals = largest_ink(plates[..., :4]), _totals(plates)
-    over = totals > 2.55 * ((found.demands.ink_limit or 400) + 1)
+    ink, totals = largest_ink(plates[..., :4]), totals_of(plates)
+    over = over_limit(totals, found.demands.ink_limit or 400)
     check_ink(ink, found, [box_around(over, window)] if over.any() else [])
     coloured, spotted = totals - plates[..., 3] > 0, plates[..., 4:].any(axis=-1)
     if (coloured := coloured | spotted).any():

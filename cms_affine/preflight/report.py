@@ -13,7 +13,7 @@ from cms_affine.icc import engine
 from cms_affine.icc.header import IccFile
 from cms_affine.icc.rgb_spaces import rgb_space
 from cms_affine.images.picture import to_depth
-from cms_affine.preflight.findings import Picture
+from cms_affine.preflight.findings import ALARM, Picture
 from cms_affine.reporting.page import embed_image, write_page
 from cms_affine.routing.values import rough_rgb
 
@@ -22,7 +22,6 @@ if TYPE_CHECKING:
 
 _PAGE_BYTES, _PLATE_BYTES = 120_000, 50_000
 _SPOT_COVER = 0.5  # spot colours are shown as a grey
-_ALARM = (255, 0, 200)
 
 
 def _as_printed(picture: Picture, profile: IccFile | None) -> Image.Image:
@@ -35,7 +34,7 @@ def _as_printed(picture: Picture, profile: IccFile | None) -> Image.Image:
         rgb = rgb * (1 - _SPOT_COVER * tints[..., None] / 255)
     pixels = to_depth(rgb, "8")
     if picture.over_limit is not None:
-        pixels[picture.over_limit] = _ALARM
+        pixels[picture.over_limit] = ALARM
     return Image.fromarray(pixels)
 
 

@@ -3,16 +3,16 @@
 import warnings
 from base64 import b64encode
 from io import BytesIO
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import matplotlib
-from jinja2 import ChoiceLoader, Environment, PackageLoader, StrictUndefined
-from matplotlib.figure import Figure
 from PIL import Image
 
-import cms_affine
-from cms_affine.base.arrays import Floats
 from cms_affine.base.files import PathLike, write_bytes
+from cms_affine.reporting.markup import filled
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 
 def _address(kind: str, content: BytesIO) -> str:
@@ -33,7 +33,7 @@ def embed_image(image: Image.Image, room: int | None = None) -> str:
     return _address("jpeg", content)
 
 
-def embed_plot(figure: Figure) -> str:
+def embed_plot(figure: "Figure") -> str:
     content = BytesIO()
     with matplotlib.rc_context({"svg.fonttype": "none", "svg.hashsalt": "cms-affine"}), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph")  # the browser draws the text, with its own fonts
@@ -41,18 +41,6 @@ def embed_plot(figure: Figure) -> str:
     return _address("svg+xml", content)
 
 
-def css_colour(rgb: Floats) -> str:
-    return "#" + bytes(round(255 * value) for value in rgb.tolist()).hex()
-
-
 def write_page(path: PathLike, package: str, template: str, **values: Any) -> None:
     """Fill in a template from the folder ``templates`` of `package`."""
-    pages = Environment(
-        loader=ChoiceLoader([PackageLoader(package), PackageLoader("cms_affine.reporting")]),
-        autoescape=True,
-        undefined=StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    text = pages.get_template(template).render(version=cms_affine.__version__, **values)
-    write_bytes(path, text.encode(errors="replace"))
+    write_bytes(path, filled(template, (package, "cms_affine.reporting"), **values).encode(errors="replace"))

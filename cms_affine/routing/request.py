@@ -10,6 +10,7 @@ from cms_affine.base.errors import InputError, choose, option
 from cms_affine.base.files import PathLike
 from cms_affine.devices.device import Device
 from cms_affine.devices.loading import DeviceLike, load_device
+from cms_affine.export.proof import Viewing
 from cms_affine.export.settings import grid_points
 from cms_affine.icc.header import IccFile
 from cms_affine.mapping.options import Options
@@ -31,7 +32,7 @@ class Request:
     intent: str | None = None
     image_preset: str | None = None
     gamut: str | None = None
-    proof: bool = False
+    proof: Viewing | None = None
     grid: int | None = None
     #: The pins that name spot colours. They are no part of any mapping.
     spots: tuple[Pin, ...] = ()
@@ -83,11 +84,14 @@ def checked_request(
     image_preset: str | None = None,
     gamut: str | None = None,
     proof: bool = False,
+    paper: bool = False,
     grid: int | None = None,
 ) -> Request:
     gamut = gamut and choose("the gamut", gamut, GAMUTS)
     image_preset = image_preset and choose("the images' preset", image_preset, PRESETS)
     grid_points(grid, 3)
+    if paper and not proof:
+        raise InputError(f"only a proof shows the paper's colour; add {option('proof', True)}")
     spots = tuple(pin for pin in options.pins if pin.spot)
     options = replace(options, pins=tuple(pin for pin in options.pins if not pin.spot))
     given = list(options.given)
@@ -107,4 +111,16 @@ def checked_request(
         _refuse_mapping_options(given, f"{link} already holds its mapping", "link")
         device = load_device(link_target(ready, target, options.rim), ink_limit=recorded_ink_limit(ready))
         made_for = link_source(ready, named)
-    return Request(device, options, named, ready, made_for, intent, image_preset, gamut, proof, grid, spots)
+    return Request(
+        device,
+        options,
+        named,
+        ready,
+        made_for,
+        intent,
+        image_preset,
+        gamut,
+        Viewing(paper) if proof else None,
+        grid,
+        spots,
+    )

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from cms_affine.base.arrays import Floats
+from cms_affine.export.proof import Viewing
 from cms_affine.icc import engine
 from cms_affine.icc.header import IccFile
 from cms_affine.icc.rgb_spaces import rgb_space
@@ -66,7 +67,7 @@ class Destination:
     """Where every route ends: at the target's `printer` profile, or for a `proof` at the sRGB that shows it."""
 
     printer: IccFile
-    proof: bool = False
+    proof: Viewing | None = None
 
     @property
     def profile(self) -> IccFile:
@@ -75,7 +76,7 @@ class Destination:
 
     def written(self, printed: Floats) -> Floats:
         """The target's values themselves, or their proof."""
-        return engine.transform(printed, self.printer, self.profile).clip(0, 1) if self.proof else printed
+        return self.proof.colours(printed, self.printer).clip(0, 1) if self.proof else printed
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,8 +5,7 @@ from __future__ import annotations
 from cms_affine.base.errors import InputError, notices, option
 from cms_affine.devices.device import Device
 from cms_affine.devices.grey import open_profile
-from cms_affine.devices.loading import load_device
-from cms_affine.export.source_encoding import tagged_as
+from cms_affine.devices.loading import load_device, tagged_as
 from cms_affine.icc.engine import same_colours
 from cms_affine.icc.grey_spaces import GRAY, greys_of
 from cms_affine.icc.header import DEVICE_SPACES, IccFile

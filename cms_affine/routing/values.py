@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from cms_affine.base.arrays import Floats, lattice
 from cms_affine.devices.device import Device
-from cms_affine.export.source_encoding import tagged_as
+from cms_affine.devices.loading import tagged_as
 from cms_affine.icc import engine
 from cms_affine.icc.header import IccFile
 from cms_affine.icc.rgb_spaces import rgb_space

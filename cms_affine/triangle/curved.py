@@ -38,7 +38,8 @@ def _look_up(table: Floats, position: Floats, heading: Floats) -> Floats:
 
 def _rising(values: Floats) -> Floats:
     """`values` with every backward stretch levelled. Measured surfaces fold a little, above all near black."""
-    return np.asarray((np.maximum.accumulate(values) + np.minimum.accumulate(values[::-1])[::-1]) / 2)
+    from_the_end = np.minimum.accumulate(values[..., ::-1], axis=-1)[..., ::-1]
+    return np.asarray((np.maximum.accumulate(values, axis=-1) + from_the_end) / 2)
 
 
 def _resample_ring(ring: Floats, hues: Floats) -> Floats | None:
@@ -46,8 +47,10 @@ def _resample_ring(ring: Floats, hues: Floats) -> Floats | None:
     steps = turn(ring[:, 2], np.roll(ring[:, 2], -1))
     if abs(steps.sum() - 360) > 1:
         return None
-    along = ring[0, 2] + np.cumsum(np.tile(steps, 5)) - np.tile(steps, 5) - 720
-    return join(*(np.interp(hues, _rising(along), np.tile(ring[:, channel], 5)) for channel in (0, 1, 3)))
+    laps = np.concatenate([steps] * 5)
+    along = _rising(ring[0, 2] + np.cumsum(laps) - laps - 720)
+    columns = np.concatenate([ring.T[[0, 1, 3]]] * 5, axis=1)
+    return np.array([np.interp(hues, along, column) for column in columns]).T
 
 
 def _walked(paths: Floats) -> Floats:
@@ -129,8 +132,7 @@ class CurvedSolid(Solid):
         boundary = super().locate(self._slices)
         headings = np.linspace(-1, 1, _DIRECTIONS)
         tables = []
-        for heading, reach, length in zip(direction(boundary), radius(boundary), walked, strict=True):
-            heading, length = _rising(heading), _rising(length)
+        for heading, reach, length in zip(_rising(direction(boundary)), radius(boundary), _rising(walked), strict=True):
             tables.append(
                 [np.interp(headings, *pair) for pair in ((heading, reach), (heading, length), (length, heading))]
             )

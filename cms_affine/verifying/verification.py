@@ -9,9 +9,8 @@ from cms_affine.base.colour_science import delta_e, readapt
 from cms_affine.base.errors import InputError
 from cms_affine.base.files import PathLike
 from cms_affine.base.job import Listener, Signal, running
-from cms_affine.devices.loading import load_device
+from cms_affine.devices.loading import load_device, tagged_as
 from cms_affine.export.proof import on_screen
-from cms_affine.export.source_encoding import tagged_as
 from cms_affine.icc import engine
 from cms_affine.icc.container import Profile, profile_id
 from cms_affine.icc.header import IccFile

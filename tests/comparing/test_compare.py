@@ -31,8 +31,13 @@ SRGB = load_device("sRGB")
 MARKUP = "<script>window.marked = true</script> & $x_{ 色"
 
 
+def ink_measures(device, values):
+    judge = inks.Inks(device, device)
+    return judge.measures(values, device.to_lab(judge.dense))
+
+
 def colour_measures(seen, printed):
-    return colours.colour_measures(seen, printed, colours.scattered())
+    return colours.Colours(seen, colours.scattered()).measures(printed)
 
 
 def test_the_identity_loses_nothing():
@@ -42,7 +47,7 @@ def test_the_identity_loses_nothing():
             assert value == pytest.approx(100 * key.startswith(("evenness", "vivid")), abs=0.02), key
     found = gradients.Gradients(SRGB.to_lab).measures(SRGB.to_lab)
     assert found == pytest.approx({key: 100 * key.startswith(("scale_even", "shadow")) for key in found}, abs=1e-6)
-    used = inks.Inks(SRGB, SRGB).measures(lambda cube: cube, SRGB.to_lab)
+    used = ink_measures(SRGB, lambda cube: cube)
     assert used == pytest.approx({"gamut_used_percent": 100, "white_ink_percent": 0}, abs=1.5)  # both are sampled
 
 
@@ -100,7 +105,7 @@ def test_inks_between_presses(press):
     def dirty(values):
         return np.clip(values + 0.02, 0, 1) if values.shape[-1] == 4 else np.zeros(4)
 
-    found = inks.Inks(device, device).measures(dirty, device.to_lab)
+    found = ink_measures(device, dirty)
     assert found["empty_plate_ink_percent"] == pytest.approx(2)
     assert found["total_ink_change_percent"] == pytest.approx(7.6, abs=0.3)
     assert found["max_ink_percent"] == 400

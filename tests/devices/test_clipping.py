@@ -9,10 +9,12 @@ from oracles import LAB, SRGB, distance, lcms, random
 from shortcuts import shared_colorimetry
 
 from cms_affine import Mapping, output_profile
+from cms_affine.base.arrays import lattice
 from cms_affine.base.colour_science import load
 from cms_affine.colorimetry import D50, lab_to_xyz, scale_black
 from cms_affine.devices.clipping import clip
-from cms_affine.devices.solver import solve
+from cms_affine.devices.cube_table import CubeTable
+from cms_affine.devices.solver import search
 from cms_affine.export.grids import lab_grid
 
 BLUE, YELLOW = [0, 0, 1], [1, 1, 0]
@@ -89,8 +91,9 @@ def test_greys_under_black_stay_grey():
 
 def test_each_colour_has_its_own_metric():
     """On the line x = y, the point nearest to (1, 0) by weights p and q is p² / (p² + q²)."""
-    metric = np.array([np.diag([300.0, 100]), np.diag([100.0, 300])])
-    found = solve(lambda x: x * np.ones(2), np.array([[1.0, 0], [1, 0]]), np.full((2, 1), 0.5), metric)
+    metric = np.array([np.diag([300.0, 100, 1]), np.diag([100.0, 300, 1])])
+    line = CubeTable(lattice(2, 3)[..., :1] * [1, 1, 0])
+    found = search(line, np.array([[1.0, 0, 0], [1, 0, 0]]), np.full((2, 3), 0.5), metric).cube
     assert_allclose(found[:, 0], [0.9, 0.1], atol=1e-3)
 
 

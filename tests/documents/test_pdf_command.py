@@ -1,5 +1,6 @@
 """PDFs through ``apply``: which link each object takes, batches, and what is refused."""
 
+import gc
 import zlib
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
@@ -17,6 +18,7 @@ from cms_affine import Mapping, convert_images, device_link
 from cms_affine.base.seal import is_ours
 from cms_affine.documents.file import saving
 from cms_affine.documents.pdf import limits
+from cms_affine.documents.scene import Scene
 from cms_affine.icc.rgb_spaces import rgb_space
 
 BLUE = np.array([30, 144, 255], "u1")
@@ -313,3 +315,22 @@ def test_a_pdf_stays_a_pdf(refused):
     assert "a PDF stays a PDF" in refused("apply", "in.pdf", "--to", "sRGB", "-o", "out.tif")
     assert "only a PDF can be PDF/X-4" in refused("apply", "in.png", "--to", "Gray", "--standard", "x-4", "-o", "a.tif")
     assert "would overwrite an input" in refused("apply", "in.pdf", "--to", "sRGB", "-o", "in.pdf")
+
+
+def test_a_flattened_page_is_let_go_before_the_next(press):
+    sketch, held = Sketch(), {}
+    for _ in range(5):
+        sketch.page(b"/Half gs " + FILL, ExtGState={"Half": spelt("<</ca 0.5>>")})
+    sketch.save()
+
+    def count(progress):
+        if progress.page and progress.page not in held:
+            held[progress.page] = sum(type(each) is Scene for each in gc.get_objects())
+
+    gc.collect()
+    gc.disable()  # the command collects hardly more often
+    try:
+        convert_images("in.pdf", "out.pdf", press, preset="affine", transparency="flatten", progress=count)
+    finally:
+        gc.enable()
+    assert held[5] == held[1]

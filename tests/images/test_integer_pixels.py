@@ -6,14 +6,16 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import pytest
 import tifffile
-from oracles import SRGB, lcms, random
+from oracles import lcms, random
 
 from cms_affine import convert_images
 from cms_affine.base.arrays import lattice
+from cms_affine.export.proof import Viewing, proof_link
 from cms_affine.icc import engine, tags
 from cms_affine.icc.container import Label, assemble
 from cms_affine.icc.encoding import words
 from cms_affine.icc.header import CHANNELS, parse, read
+from cms_affine.icc.rgb_spaces import rgb_space
 from cms_affine.images import lookup, picture
 
 SPACES = [("RGB", "CMYK"), ("RGB", "RGB"), ("CMYK", "CMYK"), ("CMYK", "RGB")]
@@ -71,12 +73,28 @@ def test_every_kind_of_link_keeps_its_values(name, source, target):
     assert (engine._link_flags(link) == engine._EXACT) == (name in ("steep", "uneven"))
 
 
-@pytest.mark.parametrize("pixels", [1, 10**8])
-def test_a_proof_shows_the_8_bit_plates(pixels, photo_link, press):
+@pytest.mark.parametrize("name", TABLES)
+def test_curves_that_are_looked_up_give_the_links_values(name, monkeypatch):
+    monkeypatch.setattr(engine, "_WORTH_PARTING", 0)
+    link, deep = link_of(TABLES[name](3, 4)), pixels_of(3, "u2")
+    assert np.abs(engine.link_pixels(deep, link) / 257 - 255 * lcms(deep / 65535, link)).max() < 0.3
+    assert np.array_equal(deep, pixels_of(3, "u2"))
+
+
+@pytest.mark.parametrize(
+    ("viewing", "intent", "bpc"),
+    [(Viewing(), 1, False), (Viewing(paper=True), 3, False), (Viewing(black=False), 1, True)],
+)
+def test_a_proof_in_one_link_is_closer_than_one_of_8_bit_plates(viewing, intent, bpc, photo_link, press):
     link, printer, given = parse(photo_link.data, "link"), read(press), pixels_of(3)
-    plates = lookup.Direct(link)(given)
-    expected = 255 * lcms(plates / 255, press, SRGB).clip(0, 1)
-    assert np.abs(lookup.eight_bit(link, pixels, printer)(given) - expected).max() < 1
+    plates = lcms(given / 255, link)
+    exact, rounded = (
+        255 * engine.transform(inks, printer, rgb_space("sRGB"), intent, bpc=bpc).clip(0, 1)
+        for inks in (plates, np.round(255 * plates) / 255)
+    )
+    misses = np.abs(engine.link_pixels(given * np.uint16(257), proof_link(link, printer, viewing)) / 257 - exact)
+    assert misses.mean() < 0.6 * np.abs(rounded - exact).mean()
+    assert misses.max() < np.abs(rounded - exact).max()
 
 
 def test_a_result_that_looks_unknown_is_still_right():

@@ -12,16 +12,17 @@ from oracles import LAB, SRGB, distance, lcms, random
 from PIL import Image
 
 from cms_affine import InputError, Mapping, device_link, fit_to_images
-from cms_affine.base.arrays import lattice
+from cms_affine.base.arrays import lattice, single
 from cms_affine.base.colour_science import load
 from cms_affine.colorimetry import to_uniform, unveiled
+from cms_affine.devices.cube_table import CubeTable, Interpolation
 from cms_affine.devices.loading import load_device
 from cms_affine.icc import engine
 from cms_affine.images.sampler import ramps
 from cms_affine.mapping.presets import FITTED
 from cms_affine.mapping.relaxation import losses
-from cms_affine.mapping.relaxation.gamut import Gamut, step_towards
-from cms_affine.mapping.relaxation.nodes import Nodes, single
+from cms_affine.mapping.relaxation.gamut import step_towards
+from cms_affine.mapping.relaxation.nodes import Nodes
 from cms_affine.triangle.hues import rim_values
 
 DISPLAY = load_device("sRGB")
@@ -50,12 +51,19 @@ def test_a_unit_of_the_uniform_space_is_about_one_ciede2000():
 
 def test_the_gamuts_table_interpolates_as_littlecms_does():
     table, points = random(9**3).reshape(9, 9, 9, 3), random(500, seed=2)
-    assert np.abs(Gamut(table)(single(points.T))[0].T - lcms(points, engine.table(table))).max() < 3e-4
+    assert np.abs(CubeTable(table)(single(points.T))[0].T - lcms(points, engine.table(table))).max() < 3e-4
+
+
+@pytest.mark.parametrize("channels", [3, 4])
+def test_an_interpolation_is_littlecmss(channels):
+    table, points = random(5**channels).reshape(*[5] * channels, 3), random(500, channels, seed=2)
+    points[:100] = np.round(4 * points[:100]) / 4
+    assert np.abs(Interpolation(table)(points) - lcms(points, engine.table(table))).max() < 3e-4
 
 
 def test_steps_end_on_the_nearest_colour_in_the_gamut():
     colours = to_uniform(load_device("ORS18").to_lab(lattice(33, 3)))
-    gamut, wanted = Gamut(colours), single(to_uniform(DISPLAY.to_lab(random(200))).T)
+    gamut, wanted = CubeTable(single(colours)), single(to_uniform(DISPLAY.to_lab(random(200))).T)
     cube = np.full_like(wanted, 0.5)
     for _ in range(40):
         reached, slopes = gamut(cube)

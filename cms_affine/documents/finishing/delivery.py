@@ -14,6 +14,7 @@ from cms_affine.documents.file.opening import check_warnings
 from cms_affine.documents.file.saving import Output
 from cms_affine.documents.finishing import boxes, claims
 from cms_affine.documents.finishing.intent import set_intent
+from cms_affine.documents.finishing.paper import lay_on_paper
 from cms_affine.documents.pdf.faults import UnconvertibleError, inside
 from cms_affine.documents.settings import Settings
 from cms_affine.documents.standards import Standard
@@ -69,6 +70,8 @@ def _set_boxes(work: Work) -> None:
 def deliver(work: Work, destination: Path, standard: Standard | None, title: str, vet: Vet) -> None:
     """Write the file whole. It claims to meet a `standard` only once the very bytes have been checked."""
     _set_boxes(work)
+    if work.destination.proof and work.destination.proof.paper:
+        lay_on_paper(work)
     set_intent(work, standard)
     if standard:
         claims.make_claim(work, standard, title)

@@ -20,7 +20,7 @@ from cms_affine.images.picture import Pixels, stack, to_depth
 from cms_affine.routing.route import Route, Use
 from cms_affine.routing.values import Black
 
-_CHANNELS = {"GRAY": ("Grey",), "RGB": ("Red", "Green", "Blue"), "CMYK": PLATES}
+CHANNEL_NAMES = {"GRAY": ("Grey",), "RGB": ("Red", "Green", "Blue"), "CMYK": PLATES}
 
 
 def through(route: Route, pixels: Pixels) -> Pixels:
@@ -82,7 +82,7 @@ class Printed(View):
 
     @property
     def names(self) -> tuple[str, ...]:
-        return _CHANNELS[self.work.target_space] + self.spots
+        return CHANNEL_NAMES[self.work.target_space] + self.spots
 
     def colours(self, leaf: Space, values: Floats, use: Use) -> Floats:
         words = leaf.words if isinstance(leaf, Colourants) else []
@@ -101,7 +101,7 @@ class Blended(View):
 
     @property
     def names(self) -> tuple[str, ...]:
-        return _CHANNELS[self.canvas.tag.space]
+        return CHANNEL_NAMES[self.canvas.tag.space]
 
     def colours(self, leaf: Space, values: Floats, use: Use) -> Floats:
         return self.canvas.numbers(leaf, values, use)

@@ -17,7 +17,6 @@ from cms_affine.documents.images.samples import in_bands
 from cms_affine.documents.pdf.objects import Node
 from cms_affine.documents.work import Work
 from cms_affine.documents.writing.choices import Choice, Patch
-from cms_affine.icc import engine
 from cms_affine.routing.values import Black
 
 
@@ -58,7 +57,7 @@ class Medium:
     def patch(self, patch: Patch) -> Node:
         end, pixels = self.work.destination, patch.pixels
         if end.proof:
-            pixels = engine.convert_pixels(pixels, end.printer, end.profile, bpc=False)
+            pixels = end.proof.pixels(pixels, end.printer)
         height, width, channels = pixels.shape
         picture = in_bands(width, height, channels, 8, pixels).picture
         return store(self.work, picture, channels, pikepdf.Dictionary(ColorSpace=self.work.space))

@@ -5,12 +5,12 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
+from importlib import import_module
 from pathlib import Path
-from typing import BinaryIO
 
 from cms_affine.base.errors import InputError, one_line
 from cms_affine.base.files import require_file
-from cms_affine.images.formats import heif, jxl, pillow, png, psd, raw, tiff_in
+from cms_affine.images.formats import raw
 from cms_affine.images.formats.damage import DamageError
 from cms_affine.images.picture import Picture, Pixels
 
@@ -20,17 +20,18 @@ SUFFIXES |= {".jxl": "jxl", ".psd": "psd", ".psb": "psd", ".bmp": "bmp"}
 #: The formats that are read, for messages.
 FORMAT_NAMES = "TIFF, PNG, JPEG, HEIC, AVIF, WebP, JPEG XL, PSD, GIF or BMP"
 
-_READERS: dict[str, Callable[[Path, BinaryIO], list[Picture]]] = {
-    "tiff": tiff_in.read,
-    "png": png.read,
-    "jpeg": pillow.read_jpeg,
-    "webp": pillow.read_webp,
-    "gif": pillow.read_gif,
-    "avif": heif.read_avif,
-    "heic": heif.read_heic,
-    "jxl": jxl.read,
-    "psd": psd.read,
-    "bmp": pillow.read_bmp,
+#: Each format's module, which loads only when it is needed, and its reader there.
+_READERS = {
+    "tiff": ("tiff_in", "read"),
+    "png": ("png", "read"),
+    "jpeg": ("pillow", "read_jpeg"),
+    "webp": ("pillow", "read_webp"),
+    "gif": ("pillow", "read_gif"),
+    "avif": ("heif", "read_avif"),
+    "heic": ("heif", "read_heic"),
+    "jxl": ("jxl", "read"),
+    "psd": ("psd", "read"),
+    "bmp": ("pillow", "read_bmp"),
 }
 #: How each format starts. An AVIF file names HEIF's general brand too, so it is tried first.
 _STARTS = {
@@ -101,5 +102,6 @@ def open_image(path: Path) -> Iterator[tuple[str, list[Picture]]]:
         with _named(path):
             kind = _format(path, file.read(START))
             file.seek(0)
-            pages = _READERS[kind](path, file)
+            module, reader = _READERS[kind]
+            pages = getattr(import_module(f"{__package__}.{module}"), reader)(path, file)
         yield kind, [replace(page, read=partial(_guarded, path, page.read)) for page in pages]

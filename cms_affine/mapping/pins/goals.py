@@ -7,9 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from cms_affine.base.arrays import Floats
-from cms_affine.base.colour_science import delta_e
 from cms_affine.base.errors import InputError
-from cms_affine.colorimetry import to_uniform
+from cms_affine.colorimetry import ciede2000, to_uniform
 from cms_affine.devices.device import Device
 from cms_affine.devices.separation import limit_ink, most_ink
 from cms_affine.devices.solver import solve
@@ -30,10 +29,6 @@ def spelt(values: Floats, space: str) -> str:
     """A target's values as they are typed in a pin."""
     numbers = _TYPED[space][0] * (1 - values if space == "GRAY" else values)
     return "/".join(f"{round(number, 1) + 0.0:g}" for number in numbers)
-
-
-def _difference(first: Floats, second: Floats) -> Floats:
-    return delta_e(first, second, "CIE 2000")
 
 
 def _typed_values(pin: Pin, target: Device) -> Floats:
@@ -88,7 +83,7 @@ class Goals:
 
     def _refuse_contradictions(self) -> None:
         before, after = self.source.appearance(self.places), self.target.appearance(self.values)
-        apart, printed_apart = (_difference(*np.broadcast_arrays(lab[:, None], lab[None])) for lab in (before, after))
+        apart, printed_apart = (ciede2000(*np.broadcast_arrays(lab[:, None], lab[None])) for lab in (before, after))
         for first, second in np.argwhere(printed_apart > _MOST_STRETCH * apart + _UNSEEN)[:1]:
             names = f"{self.pins[first].label} and {self.pins[second].label}"
             raise InputError(f"the pins {names} contradict each other: like colours would print far apart; keep one")
@@ -102,11 +97,11 @@ class Goals:
 
     def change(self, values: Floats) -> Floats:
         """How far the target's `values` look from those that are pinned, in CIEDE2000."""
-        return _difference(self.target.appearance(values), self.target.appearance(self.values))
+        return ciede2000(self.target.appearance(values), self.target.appearance(self.values))
 
     def remarks(self) -> list[str]:
         """How near each match is, and which values look unlike their colour."""
-        misses = _difference(self.source.appearance(self.places), self.target.appearance(self.values))
+        misses = ciede2000(self.source.appearance(self.places), self.target.appearance(self.values))
         said = []
         for pin, match, miss, change in zip(self.pins, self.matches, misses, self.change(self.matches), strict=True):
             nearest = spelt(match, self.target.space)

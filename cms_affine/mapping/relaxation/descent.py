@@ -10,9 +10,10 @@ from numpy.typing import NDArray
 
 from cms_affine.base.arrays import Floats
 from cms_affine.base.job import checkpoint
-from cms_affine.mapping.relaxation.gamut import Gamut, step_towards
+from cms_affine.devices.cube_table import CubeTable, Planes
+from cms_affine.mapping.relaxation.gamut import step_towards
 from cms_affine.mapping.relaxation.losses import ColourLoss, CrushLoss, GradientLoss, Loss, Scene, Weights
-from cms_affine.mapping.relaxation.nodes import Nodes, Planes
+from cms_affine.mapping.relaxation.nodes import Nodes
 
 _MOST_MOMENTUM = 0.93
 _GREY_SLOPE = 0.55  # greys keep at least this share of the contrast that an even squeeze would leave them
@@ -61,7 +62,7 @@ class Rules:
 class Descent:
     """The nodes of one lattice on their way down. `cube` holds their places in the target's cube."""
 
-    def __init__(self, scene: Scene, weights: Weights, rules: Rules, gamut: Gamut, cube: Planes) -> None:
+    def __init__(self, scene: Scene, weights: Weights, rules: Rules, gamut: CubeTable, cube: Planes) -> None:
         self._scene, self._rules, self._gamut = scene, rules, gamut
         self._losses: list[Loss] = [ColourLoss(scene, weights), GradientLoss(scene, weights), CrushLoss(scene, weights)]
         self._stiffness = np.sum([loss.stiffness for loss in self._losses], axis=0)

@@ -10,8 +10,10 @@ from typing import Protocol
 
 import numpy as np
 
+from cms_affine.base.arrays import single
 from cms_affine.colorimetry import CHROMA_COMPRESSION
-from cms_affine.mapping.relaxation.nodes import DIRECTIONS, Direction, Nodes, Planes, cofactors, dot, single
+from cms_affine.devices.cube_table import Planes
+from cms_affine.mapping.relaxation.nodes import DIRECTIONS, Direction, Nodes, cofactors, dot
 
 
 @dataclass(frozen=True)

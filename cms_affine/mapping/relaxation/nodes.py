@@ -6,22 +6,17 @@ offset away, so a difference along the lattice is one subtraction of two contigu
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from cms_affine.base.arrays import Floats
+from cms_affine.base.arrays import Floats, single
+from cms_affine.devices.cube_table import Planes
 
-Planes = NDArray[Any]
 Direction = tuple[int, int, int]
 
 #: The edges of the six tetrahedra that a cell is interpolated in: three axes, three face diagonals and the grey one.
 DIRECTIONS: tuple[Direction, ...] = ((1, 0, 0), (0, 1, 0), (0, 0, 1), (1, 1, 0), (1, 0, 1), (0, 1, 1), (1, 1, 1))
-
-
-def single(values: NDArray[Any]) -> Planes:
-    return np.ascontiguousarray(values, np.float32)
 
 
 def refined(table: Floats) -> Floats:

@@ -5,9 +5,10 @@ from functools import cached_property
 
 import numpy as np
 
-from cms_affine.base.arrays import Floats, blurred, join, lattice, smoothstep, split
+from cms_affine.base.arrays import Floats, blurred, join, lattice, single, smoothstep, split
 from cms_affine.base.job import track
 from cms_affine.colorimetry import ipt_hue, lab_to_lch, to_uniform, uniform_lch
+from cms_affine.devices.cube_table import CubeTable, Planes
 from cms_affine.devices.device import Device
 from cms_affine.devices.solver import solve
 from cms_affine.icc import engine
@@ -16,9 +17,8 @@ from cms_affine.mapping.affine import Affine
 from cms_affine.mapping.presets import Relaxing
 from cms_affine.mapping.relaxation import usage
 from cms_affine.mapping.relaxation.descent import Descent, Rules
-from cms_affine.mapping.relaxation.gamut import Gamut
 from cms_affine.mapping.relaxation.losses import Scene, Weights
-from cms_affine.mapping.relaxation.nodes import Nodes, Planes, refined, single
+from cms_affine.mapping.relaxation.nodes import Nodes, refined
 from cms_affine.mapping.relaxation.tone import AS_MEASURED, Tone
 from cms_affine.triangle.hues import CORNERS
 from cms_affine.triangle.solid import radius
@@ -87,6 +87,10 @@ class RelaxedTable:
 
     def _target_colours(self, place: Floats) -> Floats:
         return self._on_target(self._target.cube_to_lab(place**self._target.gamma))
+
+    @cached_property
+    def _gamut(self) -> CubeTable:
+        return CubeTable(single(self._target_colours(lattice(POINTS, 3))))
 
     def _kept_colours(self, lab: Floats, numbers: Floats | None) -> Floats:
         """The source's own colours relative to its white, turned by a hue rule that asks for it."""
@@ -173,7 +177,6 @@ class RelaxedTable:
             goal = self._uniform(self._tone.seen(self._tone.goal(kept)), hue_of=kept)
         else:
             goal = self._affine_goal(source, rules.axis, affine_lightness)
-        gamut = Gamut(self._target_colours(lattice(POINTS, 3)))
         usage_by_points = {POINTS: used}
         for points, _ in _SCHEDULE[-2::-1]:
             usage_by_points[points] = used = blurred(used)[::2, ::2, ::2]
@@ -186,7 +189,7 @@ class RelaxedTable:
             matters = uses[0], uses[1:].reshape(2, -1, points**3), nodes.pick(realness)[0]
             scene = Scene(nodes, nodes.pick(source), nodes.pick(goal), *matters)
             start = places if shifts is None else refined(places)
-            descent = Descent(scene, weights, rules, gamut, nodes.pick(start))
+            descent = Descent(scene, weights, rules, self._gamut, nodes.pick(start))
             if shifts is not None:
                 wanted = scene.source + nodes.pick(refined(shifts))
                 descent.approach(wanted)
@@ -219,7 +222,7 @@ class RelaxedTable:
     def _cube(self, position: Floats, lab: Floats, numbers: Floats | None) -> Floats:
         places, shifts = (engine.transform(position, table) for table in self._tables)
         wanted = self._uniform(self._kept_colours(lab, numbers)) + (shifts - 0.5) * _SHIFT_SPAN
-        return np.asarray(solve(self._target_colours, wanted, places) ** self._target.gamma)
+        return np.asarray(solve(self._target_colours, wanted, places, self._gamut) ** self._target.gamma)
 
     def cube_of_values(self, values: Floats) -> Floats:
         """The points of the target's cube for rows of the source's values."""
