@@ -17,7 +17,7 @@ LOWEST := test_installing or integer_pixels or test_transform or test_metadata o
 	or (damaged_files and tif) or negative_numbers or report_stands_alone or spectra_match or noise_is_smoothed \
 	or depth_and_alpha or turning_mirroring or every_lab or end_marker \
 	or cannot_be_converted or inflate_past or wait_on_disk or 2000_keeps or test_what_devices_save or a_standard_is_met \
-	or filled_field or among_pictures
+	or filled_field or among_pictures or strangers_are or real_server or test_binding
 
 test-lowest: .venv/lowest/.installed
 	.venv/lowest/bin/python -m pytest -q -n 2 -k "$(LOWEST)"

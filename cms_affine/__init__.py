@@ -19,12 +19,13 @@ if TYPE_CHECKING:
     from cms_affine.converting.transform import build_transform
     from cms_affine.devices.coordinates import convert
     from cms_affine.devices.loading import measured_device
+    from cms_affine.editors.installing import install_plugins, list_plugins, remove_plugins
+    from cms_affine.editors.profiles import install_profile
     from cms_affine.export.abstract import abstract_profile
     from cms_affine.export.link import device_link
     from cms_affine.export.lut import write_lut
     from cms_affine.export.output import output_profile
     from cms_affine.icc.container import Profile
-    from cms_affine.icc.installing import install_profile
     from cms_affine.mapping.core import Mapping
     from cms_affine.preflight.check import check
     from cms_affine.verifying.facts import describe
@@ -47,10 +48,13 @@ __all__ = [
     "describe",
     "device_link",
     "fit_to_images",
+    "install_plugins",
     "install_profile",
+    "list_plugins",
     "measured_device",
     "output_profile",
     "profile_to_profile",
+    "remove_plugins",
     "review",
     "verify",
     "warnings_for",
@@ -73,10 +77,13 @@ _HOMES = {
     "describe": "verifying.facts",
     "device_link": "export.link",
     "fit_to_images": "converting.fitting",
-    "install_profile": "icc.installing",
+    "install_plugins": "editors.installing",
+    "install_profile": "editors.profiles",
+    "list_plugins": "editors.installing",
     "measured_device": "devices.loading",
     "output_profile": "export.output",
     "profile_to_profile": "converting.one_call",
+    "remove_plugins": "editors.installing",
     "review": "verifying.review",
     "verify": "verifying.verification",
     "warnings_for": "verifying.review",

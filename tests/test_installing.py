@@ -42,3 +42,12 @@ def test_a_terminal_gets_a_progress_bar(command, monkeypatch):
     said = command("apply", "in.png", "--to", "sRGB", "--grid", "3", "-o", "out.png").err
     assert "━" in said
     assert "\x1b[" in said
+
+
+def test_the_bar_comes_even_if_no_step_ends(capfd, monkeypatch):
+    monkeypatch.setattr(cli.output, "_PATIENCE", 0)
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
+    monkeypatch.setenv("TERM", "xterm")
+    with cli.output.reporting():
+        cli.output._meter.get()._timer.join()
+    assert "Working" in capfd.readouterr().err

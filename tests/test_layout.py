@@ -20,8 +20,9 @@ FLOORS = (
     "images",
     "documents reporting",
     "preflight",
-    "converting charts",
+    "converting charts editors",
     "verifying comparing assessing",
+    "previewing",
     "cli",
     "__init__ __main__",
 )

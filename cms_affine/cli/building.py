@@ -1,4 +1,4 @@
-"""``link``, ``profile``, ``abstract``, ``lut`` and ``install``."""
+"""``link``, ``profile``, ``abstract`` and ``lut``."""
 
 from collections.abc import Callable
 from pathlib import Path
@@ -93,11 +93,3 @@ def lut(source: str, target: str, output: Path, **options: Any) -> None:
     mapping = _mapping(source, target, output, **options)
     cms_affine.write_lut(mapping, output, **settings)
     print(printable(f"{output}: {pipeline_of(mapping).title}"))
-
-
-@click.command()
-@click.argument("file", metavar="PROFILE", type=takes.PATH)
-@takes.flag("--force", "Replace another profile of the same name.")
-def install(file: Path, force: bool) -> None:
-    """Copy a profile to the user's profile folder."""
-    print(printable(cms_affine.install_profile(file, force=force)))

@@ -7,15 +7,26 @@ import click
 from cms_affine import __version__
 from cms_affine.base.errors import InputError, one_line, printable
 from cms_affine.base.interrupts import INTERRUPTED
-from cms_affine.cli import building, checking, colours, comparing, measuring, pictures, preflight, systems
+from cms_affine.cli import (
+    building,
+    checking,
+    colours,
+    comparing,
+    editors,
+    measuring,
+    pictures,
+    preflight,
+    previewing,
+    systems,
+)
 from cms_affine.cli.output import reporting
 
 
 @click.group(
     commands=[
         *(systems.systems, colours.convert, building.link, building.profile, building.abstract, building.lut),
-        preflight.check,
-        *(building.install, pictures.apply, checking.verify, comparing.compare, measuring.chart, measuring.assess),
+        *(preflight.check, editors.install, editors.plugin, previewing.preview),
+        *(pictures.apply, checking.verify, comparing.compare, measuring.chart, measuring.assess),
     ],
     invoke_without_command=True,
     context_settings={"help_option_names": ["-h", "--help"]},
@@ -28,6 +39,7 @@ def app(context: click.Context) -> None:
     A device is a built-in name in any letter case, an ICC profile, a measurement file or a TOML file of eight colours.
 
     \b
+    cms-affine preview photo.jpg --to press.icc
     cms-affine link sRGB FOGRA39 -o srgb-fogra39.icc
     cms-affine apply photo.jpg --to press.icc --preset photo -o photo.tif
     cms-affine compare sRGB press.icc --image photo.jpg -o report.html

@@ -1,4 +1,4 @@
-"""The folders where programs look for profiles: what is there, and putting one there."""
+"""The folders where programs look for profiles, and what is there."""
 
 import os
 import sys
@@ -6,8 +6,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
-from cms_affine.base.errors import InputError, option
-from cms_affine.base.files import PathLike, check_folder, write_bytes
+from cms_affine.base.errors import InputError
 from cms_affine.icc import header
 
 _MACOS_FOLDERS = (
@@ -53,19 +52,3 @@ def installed_profiles() -> Iterator[header.IccFile]:
                     continue
                 if file.kind in header.DEVICE_KINDS:
                     yield file
-
-
-def install_profile(profile: PathLike, *, force: bool = False) -> Path:
-    """Copy a profile to the user's folder, and return the copy. Only `force` replaces another of that name."""
-    path = Path(profile)
-    data = header.read(path).data
-    copy = profile_folder() / (path.name if path.suffix.lower() in (".icc", ".icm") else f"{path.name}.icc")
-    if copy.is_file() and copy.read_bytes() == data:
-        return copy
-    if copy.is_file() and not force:
-        remedy = f"rename this one, or add {option('force', True)}"
-        raise InputError(f"{copy}: another profile of that name is installed; {remedy}")
-    check_folder(copy.parent)
-    copy.parent.mkdir(parents=True, exist_ok=True)
-    write_bytes(copy, data)
-    return copy

@@ -108,7 +108,7 @@ def test_ghostscript_keeps_a_pdfs_own_inks(desk, tmp_path):
 
 
 def test_install(command, refused, monkeypatch, tmp_path):
-    monkeypatch.setattr("cms_affine.icc.installing.profile_folder", lambda: tmp_path / "icc")
+    monkeypatch.setattr("cms_affine.editors.profiles.profile_folder", lambda: tmp_path / "icc")
     for grid in (2, 3):
         Path(str(grid)).mkdir()
         device_link(Mapping("TLS00", "ORS18"), grid=grid).save(f"{grid}/x.icc")
