@@ -59,6 +59,11 @@ def _library() -> ctypes.CDLL | None:
     return library
 
 
+def keeps_transforms() -> bool:
+    """If not, each call is slow to start, and large ones pay."""
+    return _library() is not None
+
+
 def _created(library: ctypes.CDLL, setup: Setup) -> int:
     files = setup.first, setup.last
     given, wanted = (_SPACES[file.space] | CHANNELS[file.space] << 3 | _DEPTHS[setup.depth] for file in files)

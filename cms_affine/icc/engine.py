@@ -33,8 +33,8 @@ _KEEP_CURVES = 0x11
 _NO_REPEATS = 0x40  # looking whether a pixel repeats the last one takes a fifth of the time
 _SAME_COLOUR = 1.0  # CIELAB units; the many profiles of sRGB differ by less
 _EXACT = _NO_OPTIMIZATION | _NO_WHITE_FIXUP
-_WORTH_PARTING = 1_000_000  # numbers
-_STRETCH = 65_536  # pixels looked up at a time, which stay in the processor's cache
+_WORTH_PARTING = 300_000  # numbers
+_STRETCH = 16_384  # pixels looked up at a time, which stay in the processor's cache
 _SAMPLED = 997  # pixels from one of a sample to the next
 _QUARTER_LEVEL = 64  # of 8 bits, in 16-bit steps
 
@@ -196,17 +196,23 @@ def _parted(link: IccFile) -> tuple[NDArray[np.uint16], IccFile, NDArray[np.uint
     return at_every_level(before), table(grid), at_every_level(after)
 
 
+@cache
+def _curve_starts(channels: int) -> NDArray[np.intp]:
+    """For each number of a stretch of pixels, where its channel's curve starts among all the curves' levels."""
+    return np.tile(65536 * np.arange(channels, dtype=np.intp), _STRETCH)
+
+
 def _through_curves(pixels: NDArray[np.uint16], curves: NDArray[np.uint16]) -> NDArray[np.uint16]:
-    """`curves` has a row for each channel, or one for all. This overwrites `pixels`."""
-    numbers, offsets = pixels.reshape(-1), np.tile(65536 * np.arange(len(curves)), _STRETCH)
-    places = np.empty_like(offsets)
-    for start in range(0, len(numbers), len(offsets)):
-        part = numbers[start : start + len(offsets)]
-        places[: len(part)] = part
+    """`curves` has a row for each channel, or one for all."""
+    numbers, stretch = pixels.reshape(-1), _STRETCH * pixels.shape[-1]
+    results, places = np.empty_like(numbers), np.empty(stretch, np.intp)
+    for start in range(0, len(numbers), stretch):
+        part = results[start : start + stretch]
+        places[: len(part)] = numbers[start : start + stretch]
         if len(curves) > 1:
-            places += offsets
+            places += _curve_starts(len(curves))
         curves.take(places[: len(part)], out=part, mode="wrap")
-    return pixels
+    return results.reshape(pixels.shape)
 
 
 def _is_grainy(pixels: NDArray[Any]) -> bool:
@@ -223,7 +229,7 @@ def link_pixels(pixels: NDArray[Any], link: IccFile) -> NDArray[Any]:
     if pixels.size < _WORTH_PARTING or (parts := _parted(link)) is None:
         return _run(pixels, link, None, PERCEPTUAL, _link_flags(link) | _NO_REPEATS * _is_grainy(pixels))
     before, grid, after = parts
-    return _through_curves(link_pixels(_through_curves(pixels.copy(), before), grid), after)
+    return _through_curves(link_pixels(_through_curves(pixels, before), grid), after)
 
 
 def link_values(values: Floats, link: IccFile) -> Floats:

@@ -10,6 +10,7 @@ from cms_affine.base.errors import notices
 from cms_affine.base.job import stage
 from cms_affine.export.proof import proof_link
 from cms_affine.icc import engine
+from cms_affine.icc.binding import keeps_transforms
 from cms_affine.icc.header import CHANNELS
 from cms_affine.images import lookup
 from cms_affine.images.colours import FITTING_SIDE, source_values, thumbnail
@@ -105,7 +106,8 @@ def converted(picture: Picture, route: Route, end: Destination, kind: str, depth
     route = fitted(route, picture)
     convert = _Converter(picture, route, end, depth, extras, gauges)
     deep = depth != "8" or picture.depth != "8" or route.to_source.through
-    rows = picture.rows * (max(_DEEP_BANDS * band_rows(picture.width) // picture.rows, 1) if deep else 1)
+    is_set_up_anew = deep and not keeps_transforms()
+    rows = picture.rows * (max(_DEEP_BANDS * band_rows(picture.width) // picture.rows, 1) if is_set_up_anew else 1)
 
     def read(top: int) -> Pixels:
         parts = [picture.read(row) for row in range(top, min(top + rows, picture.height), picture.rows)]
