@@ -12,7 +12,7 @@ from contextlib import contextmanager, suppress
 from functools import cache
 from pathlib import Path
 from threading import Lock, RLock
-from typing import Generic, TypeVar
+from typing import Any, Generic, TypeVar, cast
 from weakref import WeakValueDictionary
 
 from cms_affine.base.errors import InputError
@@ -66,6 +66,25 @@ class Recent(Generic[Result]):
                 if len(self._results) > self._size:
                     self._results.popitem(last=False)
             return result
+
+
+class slow_property(Generic[Result]):
+    """A ``cached_property`` that is slow to work out.
+
+    With Python 3.11's, work on one object holds up all others of its class; with later ones, each thread repeats it.
+    """
+
+    def __init__(self, make: Callable[[Any], Result]) -> None:
+        self._make, self._name = make, make.__name__
+
+    def __get__(self, owner: object, kind: type | None = None) -> Result:
+        if owner is None:  # asked of the class, as by `abc`
+            return cast(Result, self)
+        with _TURNS.at((id(owner), self._name)):
+            kept: dict[str, Result] = vars(owner)
+            if self._name not in kept:
+                kept[self._name] = self._make(owner)
+            return kept[self._name]
 
 
 def folder() -> Path:

@@ -4,11 +4,10 @@ Both keep CIELAB hue. Colours are relative to each device's white, under D65, an
 Chroma and hue are taken from the target's grey axis, which bends in the deepest shadows if its black is tinted.
 """
 
-from functools import cached_property
-
 import numpy as np
 
 from cms_affine.base.arrays import Floats, in_blocks, join, ratio, split
+from cms_affine.base.cache import slow_property
 from cms_affine.colorimetry import D50, D65, lab_to_lch, lch_to_lab, readapt_lab
 from cms_affine.devices.device import Device
 from cms_affine.export.link import sampled_link
@@ -47,7 +46,7 @@ class Gamut:
     def to_lab(self, lch: Floats) -> Floats:
         return lch_to_lab(lch) + self._tint(lch[..., 0])
 
-    @cached_property
+    @slow_property
     def _outlines(self) -> Floats:
         """Lightness and chroma, by hue and by the way along the outline. The last hue repeats the first."""
         way = np.linspace(-1, 1, 2 * _EDGE_STEPS + 1)[:, None]

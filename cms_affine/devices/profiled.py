@@ -9,7 +9,7 @@ from typing import Self
 import numpy as np
 
 from cms_affine.base.arrays import Floats, lattice, mesh
-from cms_affine.base.cache import Recent
+from cms_affine.base.cache import Recent, slow_property
 from cms_affine.base.errors import InputError, one_line
 from cms_affine.colorimetry import D50
 from cms_affine.devices.device import Device
@@ -137,7 +137,7 @@ class ProfiledDevice(Device):
     def greys_on_black(self) -> bool:
         return self.space == "CMYK" and self.generation == "k-only"
 
-    @cached_property
+    @slow_property
     def _separation(self) -> Separation:
         percent = self.ink_limit or USUAL_INK
         under_black = np.zeros(3) if self.greys_on_black else darkest_neutral(self.to_pcs, percent)
@@ -158,7 +158,7 @@ class ProfiledDevice(Device):
         order = -1 if np.linalg.det([a, b, np.ones(3)]) < 0 else 1
         return self.cube_to_lab(cube[..., ::order] ** self.gamma)
 
-    @cached_property
+    @slow_property
     def solid(self) -> CurvedSolid:
         try:
             return _SOLIDS.get(self.key, lambda: CurvedSolid(self.walk, self.greys_on_black, display=self.is_display))

@@ -2,11 +2,11 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from cms_affine.base.arrays import Floats, Function, in_blocks, smoothstep
+from cms_affine.base.cache import slow_property
 from cms_affine.mapping.colours import ColourMapping
 from cms_affine.mapping.options import Options
 from cms_affine.mapping.plates.limiting import InkLimiting
@@ -43,7 +43,7 @@ class PressMapping:
     def _only_limits_ink(self) -> bool:
         return self.colours.affine.is_plain and self._keeps_black_plate
 
-    @cached_property
+    @slow_property
     def _strength(self) -> float:
         """How much of the mapping's change is made. Between like presses, people expect the very same colour."""
         affine, preset = self.colours.affine, self.colours.preset
@@ -55,7 +55,7 @@ class PressMapping:
         miss = mean_miss(affine.source, affine.target)
         return float(smoothstep(np.array((miss - _ALIKE) / (_UNLIKE - _ALIKE))))
 
-    @cached_property
+    @slow_property
     def _plates(self) -> Function:
         source, target = self.colours.affine.source, self.colours.affine.target
         if self._only_limits_ink:

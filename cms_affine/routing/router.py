@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from functools import cache, cached_property
+from functools import cache
 
 from cms_affine.base.arrays import lattice
+from cms_affine.base.cache import slow_property
 from cms_affine.base.errors import notices, option
 from cms_affine.devices.device import Device
 from cms_affine.devices.loading import load_device
@@ -39,7 +40,7 @@ class Router:
         self._for_images = self.request.for_images()
         self._links: dict[tuple[bytes, Request], IccFile] = {}
 
-    @cached_property
+    @slow_property
     def destination(self) -> Destination:
         if self.target.profile:
             return Destination(self.target.profile, self.request.proof)

@@ -6,6 +6,7 @@ import time
 from concurrent.futures import ThreadPoolExecutor
 from io import BytesIO, StringIO
 from pathlib import Path
+from threading import Barrier
 
 import numpy as np
 import pytest
@@ -16,7 +17,7 @@ from places import DATA, ROOT
 from shortcuts import shared_colorimetry
 
 from cms_affine import InputError, Mapping, build_transform, convert, convert_images, profile_to_profile
-from cms_affine.base.cache import Recent, cached
+from cms_affine.base.cache import Recent, cached, slow_property
 from cms_affine.icc.rgb_spaces import rgb_space
 from cms_affine.routing import links
 
@@ -148,6 +149,21 @@ def test_the_caches_make_a_result_once_and_forget_the_oldest():
         assert set(pool.map(lambda _: cached("threads", make), range(6))) == {b"slow"}
     assert len(made) == 1
     assert [recent.get(key, lambda turn=turn: turn) for turn, key in enumerate("abacab")] == [0, 1, 0, 3, 0, 5]
+
+
+def test_a_slow_property_is_made_once_and_holds_up_no_other_object():
+    both_at_work, made = Barrier(2, timeout=30), []
+
+    class Table:
+        @slow_property
+        def solved(self):
+            made.append(both_at_work.wait())
+            return self
+
+    tables = [Table(), Table()] * 3
+    with ThreadPoolExecutor(6) as pool:
+        assert list(pool.map(lambda table: table.solved, tables)) == tables
+    assert len(made) == 2
 
 
 def run_recipe(heading):

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from cms_affine.base.arrays import Floats, in_blocks
+from cms_affine.base.cache import slow_property
 from cms_affine.mapping.pins.bending import Bend, is_nearly_grey
 from cms_affine.mapping.pins.goals import Goals
 from cms_affine.mapping.strategy import Strategy
@@ -37,7 +37,7 @@ class PinnedMapping:
     def _cube(self, values: Floats) -> Floats:
         return np.asarray(values ** (1 / self.goals.source.gamma))
 
-    @cached_property
+    @slow_property
     def _bend(self) -> Bend:
         goals = self.goals
         natural, places = self.free(goals.places), self._cube(goals.places)

@@ -1,9 +1,9 @@
 """The target's inks for the source's, with as much of the old separation as is to be kept."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 from cms_affine.base.arrays import Floats, Function, blurred, lattice, smoothstep
+from cms_affine.base.cache import slow_property
 from cms_affine.devices.device import Device
 from cms_affine.icc import engine
 from cms_affine.icc.header import IccFile
@@ -32,7 +32,7 @@ class Reseparation:
     keep: str
     afresh: bool
 
-    @cached_property
+    @slow_property
     def _tone_curves(self) -> ToneCurves:
         return ToneCurves(self.source, self.target)
 
@@ -46,7 +46,7 @@ class Reseparation:
         bounds = allowed_range(self.keep, inks, self._tone_curves(inks), recipes=not self.afresh)
         return nearest_inks(self.target, self.target.lab_to_pcs(lab), wished, bounds, pull)
 
-    @cached_property
+    @slow_property
     def _guide(self) -> IccFile:
         """A smooth table of how the inks change beyond their tone curves, packed into 0 to 1.
 

@@ -1,11 +1,11 @@
 """The relaxed table: set up from the affine mapping, solved from coarse to fine, and read at any colour."""
 
 from collections.abc import Iterable
-from functools import cached_property
 
 import numpy as np
 
 from cms_affine.base.arrays import Floats, blurred, join, lattice, single, smoothstep, split
+from cms_affine.base.cache import slow_property
 from cms_affine.base.job import track
 from cms_affine.colorimetry import ipt_hue, lab_to_lch, to_uniform, uniform_lch
 from cms_affine.devices.cube_table import CubeTable, Planes
@@ -88,7 +88,7 @@ class RelaxedTable:
     def _target_colours(self, place: Floats) -> Floats:
         return self._on_target(self._target.cube_to_lab(place**self._target.gamma))
 
-    @cached_property
+    @slow_property
     def _gamut(self) -> CubeTable:
         return CubeTable(single(self._target_colours(lattice(POINTS, 3))))
 
@@ -99,7 +99,7 @@ class RelaxedTable:
             lab = self._source.solid.to_lab(join(light, chroma, self._affine.locate(lab, numbers)[..., 2]))
         return self._source.relative_to_white(lab)
 
-    @cached_property
+    @slow_property
     def _tone(self) -> Tone:
         if self._relaxing.affine_lightness is not None:
             return AS_MEASURED
@@ -123,7 +123,7 @@ class RelaxedTable:
         usual = realness[..., None] * usage.in_photographs(source, self._relaxing.usual)
         return usual if self._used is None else _OTHERS_WEIGHT * usual + _PICTURES_WEIGHT * self._used
 
-    @cached_property
+    @slow_property
     def _solid_corners(self) -> Floats | None:
         """The target's corners for the source's `CORNERS`, where a clean preset follows the devices' own hues."""
         if not (self._relaxing.clean_yellow and self._affine.rule == "device" and self._source.space == "RGB"):
@@ -205,16 +205,16 @@ class RelaxedTable:
             places = _drawn_to_corners(places, self._solid_corners)
         return places, self._target_colours(places) - source
 
-    @cached_property
+    @slow_property
     def _solved(self) -> tuple[Floats, Floats]:
         return self._relax()
 
-    @cached_property
+    @slow_property
     def _lab_shifts(self) -> IccFile:
         colours = self._target.cube_to_lab(self._solved[0] ** self._target.gamma)
         return engine.table((colours - self._node_colours(POINTS)[0]) / _SHIFT_SPAN + 0.5)
 
-    @cached_property
+    @slow_property
     def _tables(self) -> tuple[IccFile, IccFile]:
         places, shifts = self._solved
         return engine.table(places), engine.table(shifts / _SHIFT_SPAN + 0.5)
