@@ -47,7 +47,7 @@ _THREADS = 2  # each holds a method's samples, so more would cost memory
 
 
 class Comparison(Findings):
-    """The findings, with their plots and their report. Both load matplotlib's figures, which takes a while."""
+    """The findings, with their plots and their report."""
 
     def plots(self, hue: float = 196.0) -> dict[str, "Figure"]:
         """matplotlib figures: "gamuts", "hue_planes" at the CIELAB `hue`, and "steps:NAME" for each method."""

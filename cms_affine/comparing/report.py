@@ -11,6 +11,8 @@ from PIL import Image
 from cms_affine.base.arrays import Function
 from cms_affine.base.files import PathLike
 from cms_affine.base.threads import Threads
+from cms_affine.comparing import sketches
+from cms_affine.comparing.curves import step_plots
 from cms_affine.comparing.findings import Findings
 from cms_affine.comparing.gradients import SCALES, scale_values
 from cms_affine.comparing.measures import HEADLINES, MEASURES, Table, best, shown
@@ -24,7 +26,7 @@ from cms_affine.images.colours import COMPARED_SIDE, as_image
 from cms_affine.images.picture import to_depth
 from cms_affine.images.sampler import sweep
 from cms_affine.reporting.markup import css_colour
-from cms_affine.reporting.page import embed_image, embed_plot, write_page
+from cms_affine.reporting.page import embed_image, write_page
 from cms_affine.triangle.hexagon import NAMES
 
 _PICTURE_ROOM = 2_200_000  # bytes for all versions of all pictures, which keeps a report near 5 MB
@@ -121,23 +123,14 @@ def _card(view: Function) -> dict[str, str]:
     }
 
 
-def _plots(trials: list[Trial]) -> dict[str, Any]:
-    from cms_affine.comparing import plots
-
-    return {
-        "steps": {name: embed_plot(figure) for name, figure in plots.steps_in_turn(trials)},
-        "gamuts": embed_plot(plots.gamuts(trials[0].source, trials[0].target)),
-    }
-
-
 def write_comparison(findings: Findings, path: PathLike) -> None:
     trials, rows = findings._trials, _rows(findings.methods)
     advice = next(iter(findings.recommended.values()))
-    with Threads(2) as pool:  # LittleCMS works while matplotlib loads and draws
+    with Threads(2) as pool:
         pictures = pool.submit(_pictures, findings, _chosen_samples(findings, advice))
         cards = pool.map(_card, _views(trials).values())
         planes = _planes(trials)
-        plots = _plots(trials)
+        steps = {name: [sketches.of_steps(plot) for plot in plots] for name, plots in step_plots(trials).items()}
     write_page(
         path,
         "cms_affine.comparing",
@@ -156,5 +149,6 @@ def write_comparison(findings: Findings, path: PathLike) -> None:
         short_rows=[rows[key] for key in HEADLINES if key in rows],
         rows=list(rows.values()),
         planes=planes,
-        **plots,
+        steps=steps,
+        gamuts=sketches.of_gamuts(trials[0].source, trials[0].target),
     )

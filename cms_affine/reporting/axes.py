@@ -1,10 +1,16 @@
 """How plots are dressed."""
 
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
 import numpy as np
-from matplotlib.axes import Axes
 
 from cms_affine.base.arrays import Floats
 from cms_affine.base.errors import one_line
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 #: Line colours by the papers' letters, dark enough to read on white.
 LINE_COLOURS = {
@@ -32,9 +38,14 @@ def dress(axes: Axes, title: str, across: str = "", up: str = "") -> None:
     axes.spines[["top", "right"]].set_visible(False)
 
 
+def line_style(series: str) -> tuple[str, bool]:
+    """The colour for a series named like "W-O", and whether it is dashed, as those from black are."""
+    return LINE_COLOURS[series[2]], series[0] != "W"
+
+
 def draw_series(axes: Axes, rows: dict[str, Floats], steps: int) -> None:
-    """Lines for series named like "W-O": solid from white and dashed from black, each ending at the last step."""
+    """A line for each series, which ends at the last step."""
     for name, row in rows.items():
-        style = "-" if name[0] == "W" else "--"
-        axes.plot(np.arange(steps - len(row), steps) + 1, row, style, color=LINE_COLOURS[name[2]], linewidth=1)
+        colour, is_dashed = line_style(name)
+        axes.plot(np.arange(steps - len(row), steps) + 1, row, "--" if is_dashed else "-", color=colour, linewidth=1)
     axes.set(xlim=(1, steps), xticks=range(1, steps + 1, 5 if steps > 5 else 1))

@@ -1,5 +1,7 @@
 """Each quick way that `compare` takes, against the plain one."""
 
+import re
+
 import numpy as np
 import pytest
 from oracles import LAB, lcms, random
@@ -8,14 +10,14 @@ from scipy.ndimage import gaussian_filter, uniform_filter
 
 from cms_affine import Mapping, compare, device_link
 from cms_affine.base.arrays import single
-from cms_affine.comparing import in_bulk, plots
+from cms_affine.comparing import in_bulk, sketches
 from cms_affine.comparing.blurring import bell, mean_around
 from cms_affine.comparing.colours import Contrasts
+from cms_affine.comparing.curves import step_plots
 from cms_affine.comparing.image_difference import Look, difference_map
 from cms_affine.devices.loading import load_device
 from cms_affine.icc import engine, header
 from cms_affine.images.picture import to_depth
-from cms_affine.reporting.page import embed_plot
 
 
 @pytest.mark.parametrize("shape", [(1, 1), (2, 30), (40, 3), (33, 47)])
@@ -62,6 +64,11 @@ def test_every_16_bit_level_goes_to_the_nearest_of_8_bits():
 
 def test_the_report_s_steps_are_the_plots_that_python_gets(few_samples):
     result = compare("TLS00", "ORS18", preset="affine", grid=9)
-    alone = {name: embed_plot(figure) for name, figure in plots.steps(result._trials).items()}
-    assert {name: embed_plot(figure) for name, figure in plots.steps_in_turn(result._trials)} == alone
-    assert len(set(alone.values())) == len(alone)
+    figures = result.plots()
+    for name, own in step_plots(result._trials).items():
+        for axes, sketch in zip(figures[f"steps:{name}"].axes, map(sketches.of_steps, own), strict=True):
+            for line, (path, colour, _) in zip(axes.lines, sketch["lines"], strict=True):
+                drawn = np.array(re.findall(r"[ML](\S+) ([\d.]+)", path), float).reshape(-1, 2) / sketch["size"]
+                shares = axes.transLimits.transform(line.get_xydata()[np.isfinite(line.get_ydata())])
+                assert drawn * [1, -1] + [0, 1] == pytest.approx(shares, abs=1e-3)
+                assert colour == line.get_color()
