@@ -6,8 +6,7 @@ import sys
 from importlib import import_module
 
 from cms_affine.base import interrupts
-
-_LARGEST_REUSED = 8_000_000  # bytes
+from cms_affine.cli.allocator import reuse_freed_memory
 
 
 def __getattr__(name: str) -> object:
@@ -29,11 +28,6 @@ def run(arguments: list[str] | None = None) -> int:
         return interrupts.INTERRUPTED
 
 
-def _keep_freed_memory() -> None:
-    """glibc gives a freed array back to the system, and fetches the next page by page, until it has freed a larger."""
-    bytes(_LARGEST_REUSED)
-
-
 def main() -> None:
     """The ``cms-affine`` command."""
     interrupts.leave_on_signals()
@@ -41,7 +35,7 @@ def main() -> None:
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="replace")
     gc.set_threshold(100_000)  # imports make many objects and no garbage
-    _keep_freed_memory()
+    reuse_freed_memory()
     interrupts.unwind_on_signals()
     status = run()
     interrupts.leave_on_signals()
