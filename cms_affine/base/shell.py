@@ -14,6 +14,12 @@ def flag_for(keyword: str) -> str:
     return _FLAGS.get(keyword, f"--{keyword.replace('_', '-')}")
 
 
+def as_flag(keyword: str, value: object) -> str:
+    """An option in a message."""
+    flag = flag_for(keyword)
+    return flag if value in (None, True) else f"{flag} {value}"
+
+
 def as_flags(keywords: dict[str, object]) -> list[str]:
     """The library's keywords as the words of a command line. Each of the `pins` gets a flag of its own."""
     words = []

@@ -13,17 +13,12 @@ from typing import TYPE_CHECKING
 
 from cms_affine.base.errors import naming, notices, one_line, printable
 from cms_affine.base.job import Progress, running
-from cms_affine.base.shell import flag_for
+from cms_affine.base.shell import as_flag
 
 if TYPE_CHECKING:
     from rich import progress as bars
 
 _PATIENCE = 1.5  # seconds before progress shows, and between its lines in a log
-
-
-def _as_flag(keyword: str, value: object) -> str:
-    flag = flag_for(keyword)
-    return flag if value in (None, True) else f"{flag} {value}"
 
 
 class _Notices(logging.Handler):
@@ -105,7 +100,7 @@ def end_progress() -> None:
 @contextmanager
 def reporting() -> Iterator[None]:
     """Show the library's notices and progress while a command runs, with options named by their flags."""
-    handler, named = _Notices(), naming.set(_as_flag)
+    handler, named = _Notices(), naming.set(as_flag)
     notices.addHandler(handler)
     try:
         with closing(_Meter()) as meter, running(meter.show, None):

@@ -19,7 +19,7 @@ _DATES = {"/CreationDate": "xmp:CreateDate", "/ModDate": "xmp:ModifyDate"}
 
 
 def by_apply(standard: Standard) -> str:
-    return f"apply with {option('standard', standard.word)} mends that"
+    return f"apply {option('standard', standard.word)} to mend that"
 
 
 def _check_version(pdf: pikepdf.Pdf, standard: Standard, found: Findings) -> None:

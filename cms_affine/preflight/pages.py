@@ -80,7 +80,7 @@ class Page:
     def _check_boxes(self) -> None:
         page, standard = self._node, self._standard
         media, trim = page_box(page).grown(_SLACK), trim_box(page)
-        remedy = f"apply with {option('bleed')} sets the boxes"
+        remedy = f"apply {option('bleed')} to set the boxes"
         if "/TrimBox" not in page and "/ArtBox" not in page:
             self._found.add("boxes", standard, f"no TrimBox says where it is cut; {remedy}")
         elif standard and "/TrimBox" in page and "/ArtBox" in page:
@@ -95,7 +95,7 @@ class Page:
         others = (each for each in annotations_of(page) if name_of(each.get("/Subtype")) not in _FOR_THE_PRESS)
         boxes = [box for each in others if (box := Box.stated(each.get("/Rect"), NOWHERE)).meets(printed)]
         if boxes:
-            remedy = by_apply(standard) if standard else f"apply with {option('standard')} removes them"
+            remedy = by_apply(standard) if standard else f"apply {option('standard')} to remove them"
             self._found.add("annotations", standard, f"it has links, comments or form fields; {remedy}", boxes)
 
     def check_rules(self) -> None:

@@ -68,7 +68,7 @@ def check_picture(path: Path, found: Findings) -> IccFile | None:
     """Gives its profile."""
     with open_image(path) as (_, pages):
         if standard := found.demands.standard:
-            remedy = f"apply with {option('standard', standard.word)} makes one"
+            remedy = f"apply {option('standard', standard.word)} to make one"
             found.add("claim", True, f"it is a picture, and only a PDF can be {standard.name}; {remedy}")
         for found.page, picture in enumerate(by_page(pages), 1):
             _check_page(picture, found)

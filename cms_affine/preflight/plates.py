@@ -65,7 +65,7 @@ def check_ink(ink: float, found: Findings, places: list[Box]) -> bool:
     limit, found.inks[found.page] = found.demands.ink_limit, round(ink, 1)
     if limit is None or not is_over(ink, limit):
         return False
-    remedy = f"apply with {option('ink_limit', f'{limit:g}')} lowers it, except where objects overprint"
+    remedy = f"apply {option('ink_limit', f'{limit:g}')} to lower it, except where objects overprint"
     found.add("ink", True, f"the total ink reaches {ink:.0f} %, over the limit of {limit:g} %; {remedy}", places)
     return True
 

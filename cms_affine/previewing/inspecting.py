@@ -95,6 +95,6 @@ def triangles(subject: Subject, sides: dict[str, Recipe], window: Window) -> str
             steps[side] = (chroma, light, new_chroma, new_light), css_colour(on_screen(target, values))
     start = (chroma, light, chroma, light), css_colour(on_screen(source, given))
     packages = ("cms_affine.previewing", "cms_affine.comparing")
-    lightest = max(steps, key=lambda side: steps[side][0][3], default=None)  # its name stands above it
-    drawn = {"plane": plane(source, target, hue), "start": start, "steps": steps, "lightest": lightest, "hue": hue}
+    rim_lightness, _ = source.solid.rim(np.array(hue))
+    drawn = {"plane": plane(source, target, hue), "start": start, "steps": steps, "hue": hue, "rim": rim_lightness}
     return filled("triangles.html", packages, **drawn)

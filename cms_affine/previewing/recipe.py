@@ -7,6 +7,7 @@ from typing import Any
 
 from cms_affine.base.choices import FORMATS, INTENTS, PICTURE_PRESET, PRESETS
 from cms_affine.base.errors import InputError, choose
+from cms_affine.base.shell import as_flag
 from cms_affine.devices.device import Device
 from cms_affine.devices.loading import load_device
 from cms_affine.mapping.options import Options
@@ -14,6 +15,23 @@ from cms_affine.previewing.shelf import Item, Shelf
 
 ORIGINAL, FITTED = "original", "fitted"
 _METHODS = (ORIGINAL, FITTED, *PRESETS, *INTENTS)
+#: The labels of the page's controls, by the library's keywords.
+_CONTROLS = {
+    "ink_limit": "Most ink",
+    "black": "Black in greys",
+    "standard": "PDF/X",
+    "format": "More choices > Save as",
+    "bleed": "More choices > Bleed",
+    "compress": "More choices > Smaller PDF",
+}
+
+
+def as_control(keyword: str, value: object) -> str:
+    """An option in a message: by its control, or as the command's flag if the page has none."""
+    if keyword not in _CONTROLS:
+        return as_flag(keyword, value)
+    is_a_tick = keyword == "compress"
+    return f"“{_CONTROLS[keyword]}”" if value is None or is_a_tick else f"“{_CONTROLS[keyword]}: {value}”"
 
 
 def number(said: dict[str, Any], name: str) -> float | None:

@@ -5,7 +5,6 @@ import secrets
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from contextvars import copy_context
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from threading import Thread
@@ -44,7 +43,7 @@ def serve(file: Path | None, target: str | None, ready: Callable[[str], object])
     """`ready` gets the page's address. This returns after an interrupt."""
     with _scratch() as folder:
         studio = Studio(folder, file, target)
-        Thread(target=copy_context().run, args=(studio.build_ahead,), daemon=True).start()
+        Thread(target=studio.build_ahead, daemon=True).start()
         with suppress(KeyboardInterrupt):
             ready(_listen(studio))
             while True:

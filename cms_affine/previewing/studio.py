@@ -6,9 +6,8 @@ from typing import IO, Any
 
 from cms_affine.base.cache import Recent
 from cms_affine.base.choices import PICTURE_PRESET
-from cms_affine.base.errors import InputError, choose, collected
+from cms_affine.base.errors import InputError, choose, collected, naming
 from cms_affine.base.files import require_file
-from cms_affine.base.job import Cancelled
 from cms_affine.documents.settings import Settings
 from cms_affine.documents.standards import check_target
 from cms_affine.export.proof import Viewing
@@ -18,7 +17,7 @@ from cms_affine.previewing.advice import advice_on
 from cms_affine.previewing.downloads import Downloads
 from cms_affine.previewing.lanes import Lanes
 from cms_affine.previewing.picture import PictureSubject
-from cms_affine.previewing.recipe import ORIGINAL, Recipe, number
+from cms_affine.previewing.recipe import ORIGINAL, Recipe, as_control, number
 from cms_affine.previewing.sheets import AS_ORIGINAL, Window
 from cms_affine.previewing.shelf import SAMPLE, UPLOAD_LIMIT, Item, Shelf
 from cms_affine.previewing.subject import Subject
@@ -73,7 +72,8 @@ class Studio:
 
     def build_ahead(self) -> None:
         """The print that the page asks for first, while the browser opens. The page's own call tells any error."""
-        with suppress(Exception, Cancelled), self.lanes.taking("ahead"):
+        naming.set(as_control)
+        with suppress(Exception), self.lanes.taking("ahead"):
             self._open(self._file, 1).sheet(self._first)
 
     def _named_press(self, target: str | None) -> Item:

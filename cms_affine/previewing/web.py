@@ -14,6 +14,7 @@ from werkzeug.exceptions import HTTPException
 from cms_affine.base.errors import InputError, naming
 from cms_affine.base.job import Cancelled
 from cms_affine.converting.result import cause
+from cms_affine.previewing.recipe import as_control
 from cms_affine.previewing.shelf import UPLOAD_LIMIT
 from cms_affine.previewing.studio import Said, Studio
 
@@ -57,7 +58,7 @@ def _bitmap(studio: Studio) -> Response:
 
 
 def application(studio: Studio, secret: str) -> Flask:
-    app, spelling = Flask(__name__, static_folder=None), naming.get()
+    app = Flask(__name__, static_folder=None)
     app.config["MAX_CONTENT_LENGTH"] = UPLOAD_LIMIT
     calls: dict[str, Callable[[Said], Said]] = {
         name: getattr(studio, name)
@@ -68,7 +69,7 @@ def application(studio: Studio, secret: str) -> Flask:
     def guard() -> None:
         if not _is_welcome(secret):
             abort(403, "Open the address that cms-affine printed.")
-        naming.set(spelling)
+        naming.set(as_control)
 
     @app.after_request
     def restrict(response: Response) -> Response:

@@ -92,7 +92,7 @@ def test_from_dropping_to_downloading(tab, press, command):
 
     tab.mouse.click(middle - 100, level - 50)
     tab.wait_for_selector("#triangles svg")
-    assert tab.locator("#triangles circle").count() == 3
+    assert tab.locator("#triangles .side").all_text_contents() == ["Original", "Perceptual", "Affine"]
     tab.fill("#pin-inks", "0/100/100/0")
     tab.press("#pin-inks", "Enter")
     settle(tab)
@@ -173,6 +173,22 @@ def test_the_last_of_many_quick_choices_stands(tab):
     assert tab.is_hidden("#error")
 
 
+def test_a_conversion_that_fails_leaves_no_figures_of_the_last(tab):
+    tab.check("[name=view][value=ink]")
+    tab.select_option("#standard", "x-4")
+    settle(tab)
+    assert tab.is_visible("#legend")
+    tab.click("text=More choices")
+    Image.new("RGB", (90, 60), "red").save("card.pdf")
+    drop(tab, "card.pdf")
+    tab.fill("#bleed", "50")
+    tab.press("#bleed", "Enter")
+    settle(tab)
+    assert "leaves nothing" in tab.text_content("#error")
+    assert tab.is_hidden("#legend")
+    assert tab.is_disabled("[data-kind=file]")
+
+
 def test_a_pdf_turns_its_pages(tab):
     pages = [Image.new("RGB", (90, 60), colour) for colour in ("red", "blue")]
     pages[0].save("book.pdf", save_all=True, append_images=pages[1:])
@@ -181,4 +197,6 @@ def test_a_pdf_turns_its_pages(tab):
     tab.click("#page-on")
     settle(tab)
     assert canvas(tab)[50, 50].argmax() == 2
-    assert "72 dpi" in tab.text_content("#findings")
+    assert "72 dpi" in tab.inner_text("#findings")
+    findings, page = (tab.locator(part).bounding_box() for part in ("#preflight", "#canvas"))
+    assert findings["x"] + findings["width"] <= page["x"]

@@ -129,7 +129,8 @@ def test_a_point_has_its_inks_its_change_and_its_triangles(visitor, press):
     assert found["right"]["numbers"] == np.round(by_apply(press)[0, 0] / 2.55).tolist()
     assert "duller" in found["right"]["change"]
     assert "left" not in found
-    assert [found["triangles"].count(f"<{shape}") for shape in ("polygon", "polyline", "circle")] == [1, 1, 2]
+    drawn = [found["triangles"].count(f"<{shape}") for shape in ("polygon", "polyline", "circle", 'path class="frame"')]
+    assert drawn == [1, 1, 3, 2]  # the key repeats one dot and its frame
 
 
 def test_a_turned_picture_stands_upright(visitor):
@@ -197,6 +198,8 @@ def test_a_pdf_shows_its_real_plates_and_their_findings(visitor, press):
     side = visitor.call("side", lane="right", page=2)
     assert side["spots"] == ["Gold<b>"]
     assert any(finding["kind"] == "fault" and "total ink" in finding["message"] for finding in side["findings"])
+    assert "--" not in str(side["findings"])
+    assert "“More choices > Bleed”" in str(side["findings"])
     plates = 255 - np.dstack([visitor.picture(view="plate", plate=plate, page=2) for plate in range(5)])
     assert plates[75, 75] == pytest.approx([255, 255, 128, 255, 0], abs=2)
     assert plates[225, 75].tolist() == [0, 0, 0, 0, 255]

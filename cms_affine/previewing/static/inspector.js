@@ -84,8 +84,8 @@ export class Inspector {
     for (const label of $("#triangles").querySelectorAll(".side")) label.textContent = shortName(said[label.textContent]);
     $("#why").classList.toggle("on-left", this.#stage.isOnRightHalf(pixel));
     if (this.#hex !== found.original.hex) $("#pin-inks").value = "";
-    const example = found.right?.space === "CMYK" ? `, or like ${found.right.numbers.slice(0, 4).join("/")}` : "";
-    $("#pin-inks").placeholder = `best match${example}`;
+    const { space, names, numbers } = found.right ?? found.left ?? found.original, count = space === "GRAY" ? 1 : space.length;
+    $("#pin-help").textContent = `Or type ${names.slice(0, count).join("/")}, like ${numbers.slice(0, count).join("/")}.`;
     $("#pin-colour").textContent = this.#hex = found.original.hex;
     $("#pin-form").hidden = !this.#hex;
   }

@@ -40,6 +40,12 @@ function drawnFor(side) {
   return side;
 }
 
+function present(side, tiles) {
+  stage.show(side, tiles);
+  drawn[side] = tiles[0]?.figures.marked == null ? null : tiles[0].figures;
+  panel.showLegend(state, SIDES.map(each => drawn[each]).filter(Boolean));
+}
+
 async function draw(side) {
   const isNewest = takeTurn(`draw ${side}`), source = drawnFor(side), tiles = [];
   if (source && !built[source]) return;
@@ -49,9 +55,7 @@ async function draw(side) {
     tiles.push(await picture({ ...state.choices, method, ...view, ...window }));
     if (!isNewest()) return;
   }
-  stage.show(side, tiles);
-  drawn[side] = tiles[0]?.figures.marked == null ? null : tiles[0].figures;
-  panel.showLegend(state, SIDES.map(each => drawn[each]).filter(Boolean));
+  present(side, tiles);
 }
 
 const drawBoth = () => Promise.all(SIDES.map(draw));
@@ -65,7 +69,7 @@ async function build(side) {
     told = await call("side", { ...state.choices, method: state.sides[side], lane: side });
   } catch (problem) {
     if (!isNewest()) return;
-    stage.show(side, []); // or the last method's picture would pass for this one's
+    present(side, []); // or the last method's picture would pass for this one's
     throw problem;
   }
   if (!isNewest()) return;
@@ -115,7 +119,10 @@ function accept(choices, facts) {
   Object.assign(state, { choices, facts });
   if (before?.file !== choices.file || before.page !== choices.page) {
     built.left = built.right = null;
-    SIDES.forEach(side => takeTurn(`draw ${side}`));
+    for (const side of SIDES) {
+      takeTurn(`draw ${side}`);
+      present(side, []);
+    }
     stage.reset(facts.file.width, facts.file.height);
     inspector.close();
   }
@@ -175,7 +182,7 @@ function download(kind) {
     const { key, name, notices } = await call("make", { ...state.choices, method: state.sides.right, kind });
     element("a", { href: `result/${key}`, download: name }).click();
     panel.showResult(state, built.right, notices);
-    $("#command").textContent = commands[kind] ?? commands.link;
+    panel.showCommand(commands[kind] ?? commands.link);
   });
 }
 

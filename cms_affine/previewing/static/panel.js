@@ -37,7 +37,7 @@ export function showChoices(state, unpin) {
   $("#pins").replaceChildren(...choices.pins.map(pin => {
     const [hex, inks] = pin.split("=");
     const remove = element("button", { ariaLabel: `Unpin ${hex}`, onclick: () => unpin(hex) }, "×");
-    return element("li", {}, swatch(hex), element("span", {}, `${hex} as ${inks ?? "its best match"}`), remove);
+    return element("li", {}, swatch(hex), element("span", {}, `${hex} as ${inks ?? "its nearest match"}`), remove);
   }));
 }
 
@@ -72,24 +72,32 @@ export function showLegend({ view, choices, facts }, figures) {
 
 const items = texts => texts.map(text => element("li", {}, sentence(text)));
 
-// `check`'s, for a PDF. A fault unfolds them.
-function showFindings(findings) {
-  $("#preflight").hidden = !findings;
-  if (!findings) return;
+const counted = (count, noun) => `${count || "no"} ${noun}${count > 1 ? "s" : ""}`;
+
+function verdictOf(findings) {
   const faults = findings.filter(({ kind }) => kind === "fault").length, hints = findings.length - faults;
-  const counted = (count, noun) => `${count || "no"} ${noun}${count > 1 ? "s" : ""}`;
-  $("#preflight summary").textContent = `Preflight: ${counted(faults, "fault")}${hints ? `, ${counted(hints, "hint")}` : ""}`;
-  $("#preflight").open ||= faults > 0;
-  $("#findings").replaceChildren(...findings.map(({ kind, message }) =>
+  return `Preflight:\n${counted(faults, "fault")}${hints ? `, ${counted(hints, "hint")}` : ""}`;
+}
+
+// `check`'s. Their column stays while a PDF is open, so that the page does not jump at each choice.
+function showFindings(isPdf, findings) {
+  $("#preflight").hidden = !isPdf;
+  $("#preflight h2").textContent = findings ? verdictOf(findings) : "Preflight";
+  $("#findings").replaceChildren(...(findings ?? []).map(({ kind, message }) =>
     element("li", {}, element("b", {}, kind === "fault" ? "Fault: " : "Hint: "), message)));
+}
+
+// A line breaks only between words, since "-" above "o" would read as something else.
+export function showCommand(command) {
+  $("#command").replaceChildren(...command.split(/( )/).map(part => part === " " ? part : element("span", {}, part)));
 }
 
 // What is known of the right side, once it is built.
 export function showResult({ facts, sides, choices }, built, more = []) {
   for (const button of $$("[data-kind]")) button.disabled = !built || !(button.dataset.kind in built.commands);
   $("[data-kind=source]").hidden = $("[data-kind=source]").disabled;
-  $("#command").textContent = built?.commands.file ?? (sides.right === "original" ? "Choose a conversion to download it." : "");
-  showFindings(built?.findings);
+  showCommand(built?.commands.file ?? (sides.right === "original" ? "Choose a conversion to download it." : ""));
+  showFindings(facts.file.is_pdf, built?.findings);
   const isIgnored = Object.values(sides).some(isIntent) && (choices.ink_limit || choices.black || choices.pins.length);
   const ignored = isIgnored ? ["An ICC intent takes the profile’s own tables, without your ink limit, black or pins."] : [];
   const notices = [...more, ...ignored, ...facts.notices, ...built?.notices ?? [], facts.file.credit];
