@@ -33,6 +33,14 @@ _WORDS = {
     "pins": "Brand colours from a file of pins",
     "no_press": "no profile or measurement file is chosen for the press; choose one, or a press from the list",
 }
+_TIPS = {
+    "press": "If your shop names a profile, choose that. `cms-affine install` adds one to this list",
+    "press_file": "Your shop's ICC profile, or the measurements of a chart",
+    "preset": "A photograph keeps its look. Artwork is more vivid, and its greys print with black ink alone",
+    "fit": "Closer to the original, but one colour may print differently in two pictures",
+    "ink_limit": "The most that the four inks may add up to. Print on demand often takes 240",
+    "pins": "A CSV file with a row for each colour and its inks, like: Red,#e30613,0,100,100,0",
+}
 
 #: A file's content by its path within the kit's folder.
 Files = dict[str, str]
@@ -48,7 +56,8 @@ def recorded(home: Home) -> dict[str, Any]:
     lost += f", and allow it by `{flatpak_permission(home)}`" if home.flatpak else ""
     presses = {printer.device: printer.label for printer in printers() if printer.space == "CMYK"}
     presses["file"] = "From the file below"
-    return {"command": own_command(), "presses": presses, "presets": _PRESETS, "words": _WORDS | {"lost": lost}}
+    texts = {"words": _WORDS | {"lost": lost}, "tips": _TIPS}
+    return {"command": own_command(), "presses": presses, "presets": _PRESETS, **texts}
 
 
 def _source(name: str) -> str:

@@ -18,6 +18,22 @@ from cms_affine.icc import header
 pytestmark = pytest.mark.slow
 PRESS, PINS, BROKEN = "ma presse à 100%.icc", "couleurs déposées.csv", "cassé.icc"
 CONVERTED = ("p3", "deep", "alpha", "artwork", "fitted")
+#: In place of a user: chooses a press for the proof, and notes what the export then offers.
+AT_GIMPS_DIALOGS = """
+from cms_affine_plugin import for_gimp
+
+def answer(procedure, config):
+    if "export" in procedure.get_name():
+        with open(config.get_property("file").get_path(), "w") as offered:
+            offered.write(" ".join(for_gimp._choices(config).arguments()))
+        return False
+    config.set_property("press", "SNAP")
+    config.set_property("ink-limit", 220)
+    return True
+
+for_gimp._asks_choices = answer
+main()
+"""
 
 
 def cases_on(desk):
@@ -55,8 +71,13 @@ def gimp(press, tmp_path_factory):
     shutil.copy(DRIVERS / "in_gimp.py", desk.folder)
     batch = ("--batch-interpreter=python-fu-eval", "-b", "exec(open('in_gimp.py').read(), {})", "--quit")
     desk.command("plugin", "install", "gimp")
+    script = desk.home / ".config/GIMP/3.0/plug-ins/cms-affine/cms-affine.py"
+    script.write_text(script.read_text().replace("\nmain()", AT_GIMPS_DIALOGS))
     command = in_gimp3(desk, "gimp-console-3.0", "-i", "-d", "-f", "deep.tif", *batch)
-    return desk.drive(cases_on(desk) | {"proof": desk.case("été P3.png", "proof.png", proof=True)}, *command)
+    cases = cases_on(desk) | {"proof": desk.case("été P3.png", "proof.png", proof=True)}
+    cases["proof's dialog"] = desk.case("plain.png", "chosen.png", proof=True, in_dialog=True)
+    cases["export's dialog"] = desk.case("plain.png", "offered.txt", in_dialog=True)
+    return desk.drive(cases, *command)
 
 
 @pytest.fixture(scope="module")
@@ -105,6 +126,10 @@ def test_a_refusal_is_shown_and_nothing_is_written(painter):
 def test_gimp_shows_a_proof_as_a_new_image(gimp, tmp_path):
     with Image.open(gimp["proof"]["output"]) as ours, Image.open(by_apply(gimp["proof"], tmp_path / "p.png")) as wanted:
         assert np.abs(np.asarray(ours, int) - wanted).max() <= 1
+
+
+def test_gimp_offers_to_export_what_was_proofed(gimp):
+    assert Path(gimp["export's dialog"]["output"]).read_text() == "--to=SNAP --preset=photo --ink-limit=220"
 
 
 def test_krita_opens_a_new_document_with_the_presss_profile(krita, tmp_path):

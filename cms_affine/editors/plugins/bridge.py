@@ -7,7 +7,7 @@ import os
 import subprocess
 import tempfile
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from itertools import count
 from pathlib import Path
 from typing import Any, Callable, Sequence
@@ -15,6 +15,7 @@ from typing import Any, Callable, Sequence
 #: What `cms-affine plugin install` recorded: the command, the presses, and the dialogs' words.
 RECORDED: dict[str, Any] = json.loads(Path(__file__).with_name("recorded.json").read_text("utf-8"))
 WORDS: dict[str, str] = RECORDED["words"]
+TIPS: dict[str, str] = RECORDED["tips"]
 #: Each by its value and its label.
 PRESSES: dict[str, str] = RECORDED["presses"]
 PRESETS: dict[str, str] = RECORDED["presets"]
@@ -22,6 +23,7 @@ FORMATS = {"tif": "CMYK TIFF", "jpg": "CMYK JPEG", "pdf": "PDF"}
 #: The press that stands for the user's own file.
 FROM_FILE = "file"
 
+_REMEMBERED = Path(__file__).with_name("choices.json")
 _PREFIX = "cms-affine: "
 _IS_IN_FLATPAK = Path("/.flatpak-info").exists()
 _TICK = 0.1  # seconds
@@ -49,6 +51,18 @@ class Choices:
         words += [f"--ink-limit={self.ink_limit}"] if self.ink_limit else []
         words += [f"--pins={self.pins}"] if self.pins else []
         return words
+
+
+def remembered() -> Choices:
+    """All of an editor's dialogs share them, so that what was proofed is what is exported."""
+    with suppress(OSError, ValueError, TypeError):
+        return Choices(**json.loads(_REMEMBERED.read_text("utf-8")))
+    return Choices()
+
+
+def remember(choices: Choices) -> None:
+    with suppress(OSError):
+        _REMEMBERED.write_text(json.dumps(asdict(choices)), "utf-8")
 
 
 def scratch_folder() -> tempfile.TemporaryDirectory[str]:

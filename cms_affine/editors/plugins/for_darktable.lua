@@ -4,7 +4,7 @@ local dt = require "darktable"
 
 -- What `cms-affine plugin install` recorded: the command, the presses, and the dialogs' words.
 local recorded = dofile(dt.configuration.config_dir .. "/cms-affine/recorded.lua")
-local words = recorded.words
+local words, tips = recorded.words, recorded.tips
 local NAME, PREFIX, FROM_FILE = "cms_affine", "cms-affine: ", "file"
 local on_windows = dt.configuration.running_os == "windows"
 
@@ -19,7 +19,7 @@ end
 -- The choices
 
 local function menu(key, entries, changed)
-  local widget = dt.new_widget("combobox") { label = words[key]:lower() }
+  local widget = dt.new_widget("combobox") { label = words[key]:lower(), tooltip = tips[key] }
   local chosen = 1
   for number, entry in ipairs(entries) do
     widget[number] = entry.label
@@ -37,6 +37,7 @@ end
 local function switch(key, label, changed)
   return dt.new_widget("check_button") {
     label = label:lower(),
+    tooltip = tips[key],
     value = remembered(key) == "true",
     clicked_callback = function(self)
       remember(key, self.value)
@@ -46,7 +47,7 @@ local function switch(key, label, changed)
 end
 
 local function chooser(key, title, is_directory)
-  local widget = dt.new_widget("file_chooser_button") { title = title, tooltip = title, is_directory = is_directory }
+  local widget = dt.new_widget("file_chooser_button") { title = title, tooltip = tips[key] or title, is_directory = is_directory }
   if remembered(key) ~= "" then widget.value = remembered(key) end
   widget.changed_callback = function(self) remember(key, self.value) end
   return widget

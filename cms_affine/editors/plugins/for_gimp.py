@@ -16,12 +16,15 @@ from .bridge import (  # noqa: E402
     FROM_FILE,
     PRESETS,
     PRESSES,
+    TIPS,
     WORDS,
     Choices,
     Refused,
     apply,
     depth_words,
     protect,
+    remember,
+    remembered,
     scratch_folder,
     suggested,
 )
@@ -32,7 +35,8 @@ _MENUS = {
     _EXPORT: ("Export for Print", "<Image>/File/[Export]", "Export the picture in a press's inks"),
     _PROOF: ("Proof for Print", "<Image>/Image/Color Management", "Show how the picture prints, as a new image"),
 }
-_SHOWN = ["press", "press-file", "preset", "fit", "ink-limit", "pins"]
+#: The choices in both dialogs, each with its letter for the keyboard.
+_KEYS = {"press": "P", "press-file": "m", "preset": "n", "fit": "F", "ink-limit": "I", "pins": "B"}
 _FLAGS = GObject.ParamFlags.READWRITE
 #: Pins and tables name a picture's usual numbers, not linear light.
 _HANDED_OVER = {
@@ -53,8 +57,17 @@ def _document(image: Any) -> str:
 
 
 def _choices(config: Any) -> Choices:
-    press, press_file, preset, fit, ink_limit, pins = map(config.get_property, _SHOWN)
+    press, press_file, preset, fit, ink_limit, pins = map(config.get_property, _KEYS)
     return Choices(press, _path(press_file), preset, fit, ink_limit, _path(pins))
+
+
+def _offer(choices: Choices, config: Any) -> None:
+    if choices.press in PRESSES:
+        config.set_property("press", choices.press)
+    for name, path in (("press-file", choices.press_file), ("pins", choices.pins)):
+        config.set_property(name, Gio.File.new_for_path(path) if path else None)
+    for name, value in (("preset", choices.preset), ("fit", choices.fit), ("ink-limit", choices.ink_limit)):
+        config.set_property(name, value)
 
 
 def _save_as_tiff(image: Any, path: Path) -> None:
@@ -158,7 +171,7 @@ def _asks_choices(procedure: Any, config: Any) -> bool:
     def follow_press(*_: object) -> None:
         press_file.set_sensitive(config.get_property("press") == FROM_FILE)
 
-    dialog.fill([*_SHOWN, "format" if name == _EXPORT else "paper"])
+    dialog.fill([*_KEYS, "format" if name == _EXPORT else "paper"])
     config.connect("notify::press", follow_press)
     follow_press()
     accepted = dialog.run()
@@ -183,8 +196,11 @@ def _asks_file(image: Any, config: Any) -> bool:
 def _run(procedure: Any, mode: Any, image: Any, drawables: Any, config: Any, data: Any) -> Any:
     is_export, is_interactive = procedure.get_name() == _EXPORT, mode == Gimp.RunMode.INTERACTIVE
     cancelled = procedure.new_return_values(Gimp.PDBStatusType.CANCEL, GLib.Error())
-    if is_interactive and not _asks_choices(procedure, config):
-        return cancelled
+    if is_interactive:
+        _offer(remembered(), config)  # GIMP itself remembers each procedure's apart
+        if not _asks_choices(procedure, config):
+            return cancelled
+        remember(_choices(config))
     # Repeating the last export must not replace another picture's file.
     if is_export and mode != Gimp.RunMode.NONINTERACTIVE and not _asks_file(image, config):
         return cancelled
@@ -201,15 +217,21 @@ def _run(procedure: Any, mode: Any, image: Any, drawables: Any, config: Any, dat
     return results
 
 
-def _add_choice(procedure: Any, name: str, label: str, entries: dict[str, str]) -> None:
+def _texts(name: str) -> tuple[str, str]:
+    """A shared choice's label, with its key for the keyboard, and its tip."""
+    word, key = name.replace("-", "_"), _KEYS[name]
+    return WORDS[word].replace(key, f"_{key}", 1), TIPS[word]
+
+
+def _add_choice(procedure: Any, name: str, texts: tuple[str, str], entries: dict[str, str]) -> None:
     choice = Gimp.Choice.new()
     for number, (value, text) in enumerate(entries.items()):
         choice.add(value, number, text, "")
-    procedure.add_choice_argument(name, label, label, choice, next(iter(entries)), _FLAGS)
+    procedure.add_choice_argument(name, *texts, choice, next(iter(entries)), _FLAGS)
 
 
-def _add_file(procedure: Any, name: str, label: str, action: Any = Gimp.FileChooserAction.OPEN) -> None:
-    procedure.add_file_argument(name, label, label, action, True, None, _FLAGS)
+def _add_file(procedure: Any, name: str, texts: tuple[str, str], action: Any = Gimp.FileChooserAction.OPEN) -> None:
+    procedure.add_file_argument(name, *texts, action, True, None, _FLAGS)
 
 
 class CmsAffine(Gimp.PlugIn):
@@ -231,17 +253,17 @@ class CmsAffine(Gimp.PlugIn):
         procedure.set_menu_label(f"{label}...")
         procedure.add_menu_path(menu)
         procedure.set_documentation(purpose, purpose, name)
-        _add_choice(procedure, "press", WORDS["press"], PRESSES)
-        _add_file(procedure, "press-file", WORDS["press_file"])
-        _add_choice(procedure, "preset", WORDS["preset"], PRESETS)
-        procedure.add_boolean_argument("fit", WORDS["fit"], WORDS["fit"], False, _FLAGS)
-        procedure.add_int_argument("ink-limit", WORDS["ink_limit"], WORDS["ink_limit"], 0, 400, 0, _FLAGS)
-        _add_file(procedure, "pins", WORDS["pins"])
+        _add_choice(procedure, "press", _texts("press"), PRESSES)
+        _add_file(procedure, "press-file", _texts("press-file"))
+        _add_choice(procedure, "preset", _texts("preset"), PRESETS)
+        procedure.add_boolean_argument("fit", *_texts("fit"), False, _FLAGS)
+        procedure.add_int_argument("ink-limit", *_texts("ink-limit"), 0, 400, 0, _FLAGS)
+        _add_file(procedure, "pins", _texts("pins"))
         if name == _EXPORT:
-            _add_choice(procedure, "format", "Format", FORMATS)
-            _add_file(procedure, "file", "The result, whose suffix says its format", Gimp.FileChooserAction.SAVE)
+            _add_choice(procedure, "format", ("Forma_t", "JPEG's errors can pass the ink limit"), FORMATS)
+            _add_file(procedure, "file", ("The result", "Its suffix says its format"), Gimp.FileChooserAction.SAVE)
         else:
-            procedure.add_boolean_argument("paper", "Show the paper's colour", "Else paper is white", False, _FLAGS)
+            procedure.add_boolean_argument("paper", "Sho_w the paper's colour", "Else paper is white", False, _FLAGS)
             procedure.add_image_return_value("proof", "Proof", "The new image", False, _FLAGS)
         return procedure
 

@@ -2,9 +2,6 @@
 
 from __future__ import annotations
 
-import json
-from contextlib import suppress
-from dataclasses import asdict
 from pathlib import Path
 from typing import Any, Callable
 
@@ -20,28 +17,24 @@ from .bridge import (
     FROM_FILE,
     PRESETS,
     PRESSES,
+    TIPS,
     WORDS,
     Choices,
     Refused,
     apply,
     depth_words,
     protect,
+    remember,
+    remembered,
     scratch_folder,
     suggested,
 )
 
-_REMEMBERED = Path(__file__).with_name("choices.json")
 _CONVERT, _EXPORT = "Convert for Print", "Export for Print"
 
 
 class _Cancelled(Exception):
     pass
-
-
-def _remembered() -> Choices:
-    with suppress(OSError, ValueError, TypeError):
-        return Choices(**json.loads(_REMEMBERED.read_text("utf-8")))
-    return Choices()
 
 
 def _menu(entries: dict[str, str], chosen: str) -> Any:
@@ -88,6 +81,7 @@ class _Dialog(QtWidgets.QDialog):
         form = QtWidgets.QFormLayout(self)
         for name in ("press", "press_file", "preset", "fit", "ink_limit", "pins"):
             form.addRow("" if name == "fit" else f"{WORDS[name]}:", getattr(self, name))
+            getattr(self, name).setToolTip(TIPS[name])
         form.addRow(buttons)
         self.press.currentIndexChanged.connect(self._follow_press)
         self._follow_press()
@@ -111,11 +105,10 @@ def _window() -> Any:
 
 
 def _ask(title: str) -> Choices:
-    dialog = _Dialog(title, _remembered(), _window())
+    dialog = _Dialog(title, remembered(), _window())
     if not dialog.exec():
         raise _Cancelled
-    with suppress(OSError):
-        _REMEMBERED.write_text(json.dumps(asdict(dialog.choices())), "utf-8")
+    remember(dialog.choices())
     return dialog.choices()
 
 

@@ -28,7 +28,8 @@ def drive(case):
     before = state(image)
     procedure = Gimp.get_pdb().lookup_procedure("cms-affine-proof" if case.get("proof") else "cms-affine-export")
     config = procedure.create_config()
-    settings = {"run-mode": QUIETLY, "image": image, "press": case["press"], "preset": case["preset"]}
+    mode = Gimp.RunMode.INTERACTIVE if case.get("in_dialog") else QUIETLY
+    settings = {"run-mode": mode, "image": image, "press": case["press"], "preset": case["preset"]}
     settings |= {"fit": case["fit"], "ink-limit": case["ink_limit"]}
     settings |= {name.replace("_", "-"): file(case[name]) for name in ("press_file", "pins") if case[name]}
     for name, value in (settings | ({} if case.get("proof") else {"file": file(case["output"])})).items():
