@@ -128,6 +128,10 @@ def test_gimp_shows_a_proof_as_a_new_image(gimp, tmp_path):
         assert np.abs(np.asarray(ours, int) - wanted).max() <= 1
 
 
+def test_gimp_does_not_convert_a_proof_again(gimp):
+    assert "This image is a proof" in gimp["proof"]["said"]
+
+
 def test_gimp_offers_to_export_what_was_proofed(gimp):
     assert Path(gimp["export's dialog"]["output"]).read_text() == "--to=SNAP --preset=photo --ink-limit=220"
 

@@ -152,6 +152,7 @@ def _proof(image: Any, config: Any) -> Any:
     proof = loaded.duplicate()  # a copy is not tied to the file, which is gone
     loaded.delete()
     proof.get_layers()[0].set_name(f"Proof of {image.get_name()}")
+    proof.attach_parasite(Gimp.Parasite.new(_PROOF, Gimp.PARASITE_PERSISTENT, b"1"))
     proof.clean_all()
     return proof
 
@@ -193,9 +194,15 @@ def _asks_file(image: Any, config: Any) -> bool:
     return bool(accepted)
 
 
+def _refusal(procedure: Any, cause: str) -> Any:
+    return procedure.new_return_values(Gimp.PDBStatusType.EXECUTION_ERROR, GLib.Error(cause))
+
+
 def _run(procedure: Any, mode: Any, image: Any, drawables: Any, config: Any, data: Any) -> Any:
     is_export, is_interactive = procedure.get_name() == _EXPORT, mode == Gimp.RunMode.INTERACTIVE
     cancelled = procedure.new_return_values(Gimp.PDBStatusType.CANCEL, GLib.Error())
+    if _PROOF in image.get_parasite_list():  # a new proof is in front, and would be converted twice
+        return _refusal(procedure, "This image is a proof; switch to the picture that it was made from")
     if is_interactive:
         _offer(remembered(), config)  # GIMP itself remembers each procedure's apart
         if not _asks_choices(procedure, config):
@@ -207,7 +214,7 @@ def _run(procedure: Any, mode: Any, image: Any, drawables: Any, config: Any, dat
     try:
         proof = (_export if is_export else _proof)(image, config)
     except Refused as refusal:
-        return procedure.new_return_values(Gimp.PDBStatusType.EXECUTION_ERROR, GLib.Error(str(refusal)))
+        return _refusal(procedure, str(refusal))
     results = procedure.new_return_values(Gimp.PDBStatusType.SUCCESS, GLib.Error())
     if proof:
         if mode != Gimp.RunMode.NONINTERACTIVE:

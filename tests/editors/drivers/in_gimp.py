@@ -40,6 +40,10 @@ def drive(case):
     said = Gimp.get_pdb().get_last_error() if failed else ""
     if case.get("proof") and not failed:
         Gimp.file_save(QUIETLY, result.index(1), file(case["output"]), None)
+        config.set_property("image", result.index(1))
+        config.set_core_object_array("drawables", result.index(1).get_layers())
+        procedure.run(config)  # on the proof itself
+        said = Gimp.get_pdb().get_last_error()
     return {"said": said, "unchanged": state(image) == before}
 
 
