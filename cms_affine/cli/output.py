@@ -18,7 +18,8 @@ from cms_affine.base.shell import as_flag
 if TYPE_CHECKING:
     from rich import progress as bars
 
-_PATIENCE = 1.5  # seconds before progress shows, and between its lines in a log
+_PATIENCE = 1.5  # seconds before each line of progress in a log
+_BAR_SOONER = 0.7  # as a share of that; starting Python and loading the bar add to the silence
 
 
 class _Notices(logging.Handler):
@@ -47,7 +48,7 @@ class _Meter:
         self._due, self._now = time.monotonic() + _PATIENCE, Progress(step="Working")
         self._bar: bars.Progress | None = None
         self._lock, self._is_closed = Lock(), False
-        self._timer = Timer(_PATIENCE, self._draw)
+        self._timer = Timer(_BAR_SOONER * _PATIENCE, self._draw)
         if sys.stderr.isatty():
             self._timer.start()
 
