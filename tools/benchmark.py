@@ -16,7 +16,7 @@ import subprocess
 import sys
 import tempfile
 import time
-from contextlib import ExitStack, chdir
+from contextlib import chdir
 from functools import cache
 from itertools import permutations
 from pathlib import Path
@@ -33,6 +33,9 @@ from cms_affine.icc.rgb_spaces import rgb_space
 from cms_affine.images.colours import as_image
 from cms_affine.images.picture import to_depth
 from cms_affine.images.sampler import sampler
+
+sys.path.append(str(Path(__file__).parents[1] / "tests/previewing"))
+from serving import laptop, served, settle
 
 PACKAGE = Path(cms_affine.__file__).parent
 PILLOW = """from PIL import Image, ImageCms
@@ -208,7 +211,7 @@ def report():
     links()
     tifffile.imwrite("big.tif", photograph())
     converting = "cms-affine apply big.tif --to target.icc --preset photo -o out.tif"
-    race("Report", converting, ["cms-affine compare sRGB target.icc --image big.tif -o report.html"], 3, 3)
+    race("Report", converting, ["cms-affine compare sRGB target.icc --image big.tif -o report.html"], 7, 7)
     print(f"The report holds {Path('report.html').stat().st_size / 1e6:.1f} MB")
 
 
@@ -217,52 +220,60 @@ def resident_megabytes(process):
     return int(status.split("VmRSS:")[1].split()[0]) / 1000
 
 
+def change(tab, selector, value=None):
+    """As a user's choice does, without the waits that Playwright's own clicks add."""
+    act = "part.click()" if value is None else "(part.value = value, part.dispatchEvent(new Event('change')))"
+    tab.eval_on_selector(selector, f"(part, value) => {{ {act} }}", value)
+    settle(tab)
+
+
+#: In order: what a user does, the control, and its value.
+VISIT = [
+    *((f"building {method}", "#right", method) for method in ("affine", "graphics", "relative-bpc")),
+    *((f"back to {method}", "#right", method) for method in ("photo", "affine")),
+    *((f"the view {view}", f"[name=view][value={view}]", None) for view in ("plate", "gamut", "ink", "print")),
+    *((f"the box {box}", box, None) for box in ("#ink-black", "#paper")),
+]
+
+
+def visit(tab):
+    """The seconds of each step, from an empty cache."""
+    shutil.rmtree("cache", ignore_errors=True)
+    start = time.perf_counter()
+    with served("big.tif", CMS_AFFINE_CACHE="cache") as (_, address):
+        tab.goto(address)
+        settle(tab)
+        seconds = {"from the command to the first proof": time.perf_counter() - start}
+        for step, selector, value in VISIT:
+            start = time.perf_counter()
+            change(tab, selector, value)
+            seconds[step] = time.perf_counter() - start
+        assert tab.is_visible("#split") and tab.is_hidden("#error")
+    return seconds
+
+
+def print_memory_over_changes(tab):
+    with served("big.tif", CMS_AFFINE_CACHE="cache") as (server, address):
+        tab.goto(address)
+        settle(tab)
+        for turn in range(1, 101):
+            choice = ("#ink-limit", 200 + turn) if turn % 2 else ("#right", ("affine", "photo")[turn % 4 // 2])
+            change(tab, *choice)
+            if turn % 25 == 0:
+                print(f"After {turn} changes the server holds {resident_megabytes(server):.0f} MB", flush=True)
+
+
 def page():
     """The preview page with the picture, in Chromium, beside building its link."""
-    sys.path.append(str(PACKAGE.parent / "tests/previewing"))
-    from serving import laptop, served, settle
-
     tifffile.imwrite("big.tif", photograph())
-    building = statistics.median(once("cms-affine link sRGB FOGRA39 --preset photo -o x.icc")[0] for _ in range(3))
-    shutil.rmtree("cache", ignore_errors=True)
-    print("\nPreview")
-
-    def timed(what, act):
-        start = time.perf_counter()
-        act()
-        settle(tab)
-        seconds = time.perf_counter() - start
-        print(f"{seconds:7.2f} s {seconds / building:7.3f}  {what}", flush=True)
-
-    def change(selector, value=None):
-        """As a user's choice does, without the waits that Playwright's own clicks add."""
-        act = "part.click()" if value is None else "(part.value = value, part.dispatchEvent(new Event('change')))"
-        return lambda: tab.eval_on_selector(selector, f"(part, value) => {{ {act} }}", value)
-
-    print(f"{building:7.2f} s   1.000  link --preset photo")
-    with laptop(shutil.which("chromium")) as tab, ExitStack() as running:
-
-        def start():
-            nonlocal server
-            server, address = running.enter_context(served("big.tif", CMS_AFFINE_CACHE="cache"))
-            tab.goto(address)
-
-        server = None
-        timed("from the command to the first proof", start)
-        assert tab.is_visible("#split") and tab.is_hidden("#error")
-        for method in ("affine", "graphics", "relative-bpc"):
-            timed(f"building {method}", change("#right", method))
-        for method in ("photo", "affine"):
-            timed(f"back to {method}", change("#right", method))
-        for view in ("plate", "gamut", "ink", "print"):
-            timed(f"the view {view}", change(f"[name=view][value={view}]"))
-        for box in ("#ink-black", "#paper"):
-            timed(f"the box {box}", change(box))
-        for turn in range(100):
-            change("#ink-limit", 200 + turn)() if turn % 2 else change("#right", ("affine", "photo")[turn % 4 // 2])()
-            settle(tab)
-            if turn % 25 == 24:
-                print(f"After {turn + 1} changes the server holds {resident_megabytes(server):.0f} MB", flush=True)
+    link = "cms-affine link sRGB FOGRA39 --preset photo -o x.icc"
+    with laptop(shutil.which("chromium")) as tab:
+        rounds = [{link: once(link)[0]} | visit(tab) for _ in range(5)]
+        medians = {step: statistics.median(seconds[step] for seconds in rounds) for step in rounds[0]}
+        print("\nPreview")
+        for step, seconds in medians.items():
+            print(f"{seconds:7.2f} s {seconds / medians[link]:7.3f}  {step}", flush=True)
+        print_memory_over_changes(tab)
 
 
 def write_book(path, pages):
