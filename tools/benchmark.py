@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """Time and memory beside other programs: python tools/benchmark.py [SECTION ...]
 
-With no section named, all run, which takes about half an hour.
+With no section named, all run, which takes about 20 minutes.
 Needs Debian's argyll, chromium, ghostscript, liblcms2-utils, libvips-tools and time, and 3 GB of disk.
 Whole commands are timed, with an empty cache. Short ones take turns, and their median counts.
 """
