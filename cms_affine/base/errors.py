@@ -41,8 +41,17 @@ def _as_keyword(keyword: str, value: object) -> str:
     return f'{keyword}="{value}"' if isinstance(value, str) else f"{keyword}={'' if value is None else value}"
 
 
-#: How messages spell an option, given its keyword and its value. A front end sets its own spelling here.
-naming: ContextVar[Callable[[str, object], str]] = ContextVar("naming", default=_as_keyword)
+_naming: ContextVar[Callable[[str, object], str]] = ContextVar("naming", default=_as_keyword)
+
+
+@contextmanager
+def options_named(spelling: Callable[[str, object], str]) -> Iterator[None]:
+    """Within this, messages name an option in a front end's own `spelling` of its keyword and its value."""
+    token = _naming.set(spelling)
+    try:
+        yield
+    finally:
+        _naming.reset(token)
 
 
 def option(keyword: str, value: object = None) -> str:
@@ -51,7 +60,7 @@ def option(keyword: str, value: object = None) -> str:
     >>> option("keep", "black"), option("source")
     ('keep="black"', 'source=')
     """
-    return naming.get()(keyword, value)
+    return _naming.get()(keyword, value)
 
 
 _collecting: ContextVar[list[str] | None] = ContextVar("collecting", default=None)

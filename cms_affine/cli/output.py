@@ -11,7 +11,7 @@ from contextvars import ContextVar
 from threading import Lock, Timer
 from typing import TYPE_CHECKING
 
-from cms_affine.base.errors import naming, notices, one_line, printable
+from cms_affine.base.errors import notices, one_line, options_named, printable
 from cms_affine.base.job import Progress, running
 from cms_affine.base.shell import as_flag
 
@@ -101,15 +101,14 @@ def end_progress() -> None:
 @contextmanager
 def reporting() -> Iterator[None]:
     """Show the library's notices and progress while a command runs, with options named by their flags."""
-    handler, named = _Notices(), naming.set(as_flag)
+    handler = _Notices()
     notices.addHandler(handler)
     try:
-        with closing(_Meter()) as meter, running(meter.show, None):
+        with options_named(as_flag), closing(_Meter()) as meter, running(meter.show, None):
             _meter.set(meter)
             yield
     finally:
         notices.removeHandler(handler)
-        naming.reset(named)
 
 
 def print_json(result: object) -> None:

@@ -6,7 +6,7 @@ from typing import IO, Any
 
 from cms_affine.base.cache import Recent
 from cms_affine.base.choices import PICTURE_PRESET
-from cms_affine.base.errors import InputError, choose, collected, naming
+from cms_affine.base.errors import InputError, choose, collected, options_named
 from cms_affine.base.files import require_file
 from cms_affine.documents.settings import Settings
 from cms_affine.documents.standards import check_target
@@ -72,8 +72,7 @@ class Studio:
 
     def build_ahead(self) -> None:
         """The print that the page asks for first, while the browser opens. The page's own call tells any error."""
-        naming.set(as_control)
-        with suppress(Exception), self.lanes.taking("ahead"):
+        with suppress(Exception), options_named(as_control), self.lanes.taking("ahead"):
             self._open(self._file, 1).sheet(self._first)
 
     def _named_press(self, target: str | None) -> Item:

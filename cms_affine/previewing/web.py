@@ -11,7 +11,7 @@ from flask import Flask, Response, abort, jsonify, request, send_file, send_from
 from PIL import Image
 from werkzeug.exceptions import HTTPException
 
-from cms_affine.base.errors import InputError, naming
+from cms_affine.base.errors import InputError, options_named
 from cms_affine.base.job import Cancelled
 from cms_affine.converting.result import cause
 from cms_affine.previewing.recipe import as_control
@@ -69,7 +69,6 @@ def application(studio: Studio, secret: str) -> Flask:
     def guard() -> None:
         if not _is_welcome(secret):
             abort(403, "Open the address that cms-affine printed.")
-        naming.set(as_control)
 
     @app.after_request
     def restrict(response: Response) -> Response:
@@ -91,12 +90,14 @@ def application(studio: Studio, secret: str) -> Flask:
         return send_from_directory(_STATIC, name, mimetype=_TYPES.get(Path(name).suffix))
 
     @app.post(f"/{secret}/call/<name>")
+    @options_named(as_control)
     def call(name: str) -> Any:
         if name == "picture":
             return _bitmap(studio)
         return calls[name](_said()) if name in calls else abort(404)
 
     @app.post(f"/{secret}/upload")
+    @options_named(as_control)
     def upload() -> Said:
         return studio.receive(request.args.get("name", ""), request.stream)
 

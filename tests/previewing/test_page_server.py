@@ -21,6 +21,7 @@ from PIL import Image
 from serving import served
 
 from cms_affine import Cancelled, convert_images
+from cms_affine.base.errors import option
 from cms_affine.base.job import checkpoint
 from cms_affine.colorimetry import D65
 from cms_affine.icc.rgb_spaces import SRGB_PRIMARIES, matrix_profile, rgb_space
@@ -200,6 +201,7 @@ def test_a_pdf_shows_its_real_plates_and_their_findings(visitor, press):
     assert any(finding["kind"] == "fault" and "total ink" in finding["message"] for finding in side["findings"])
     assert "--" not in str(side["findings"])
     assert "“More choices > Bleed”" in str(side["findings"])
+    assert option("bleed") == "bleed="  # outside the page
     plates = 255 - np.dstack([visitor.picture(view="plate", plate=plate, page=2) for plate in range(5)])
     assert plates[75, 75] == pytest.approx([255, 255, 128, 255, 0], abs=2)
     assert plates[225, 75].tolist() == [0, 0, 0, 0, 255]
