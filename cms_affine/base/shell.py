@@ -10,13 +10,13 @@ _FLAGS = {"source": "--from", "target": "--to", "images": "--image"}
 _PLAIN_ON_WINDOWS = re.compile(r"[\w+:./\\-]+")
 
 
-def flag_for(keyword: str) -> str:
+def _flag_for(keyword: str) -> str:
     return _FLAGS.get(keyword, f"--{keyword.replace('_', '-')}")
 
 
 def as_flag(keyword: str, value: object) -> str:
     """An option in a message."""
-    flag = flag_for(keyword)
+    flag = _flag_for(keyword)
     return flag if value in (None, True) else f"{flag} {value}"
 
 
@@ -27,7 +27,7 @@ def as_flags(keywords: dict[str, object]) -> list[str]:
         if isinstance(value, tuple) and keyword == "pins":
             words += [word for pin in value for word in ("--pin", str(pin))]
         else:
-            words += [flag_for(keyword)] + ([] if value is True else [_spelt(value)])
+            words += [_flag_for(keyword)] + ([] if value is True else [_spelt(value)])
     return words
 
 

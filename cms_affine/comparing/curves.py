@@ -38,16 +38,20 @@ def _along_series(trial: Trial) -> dict[str, Floats]:
     }
 
 
+def _scale(rows: list[Floats]) -> tuple[float, float]:
+    heights = np.nan_to_num(rows)
+    return 1.05 * heights.min(initial=0), 1.05 * heights.max() + 0.5
+
+
 def step_plots(trials: list[Trial]) -> dict[str, list[StepPlot]]:
     """For each method: step size, hue shift and ink along the series."""
-    every = {trial.method.name: _along_series(trial) for trial in trials}
+    every = [_along_series(trial) for trial in trials]
+    scales = {title: _scale([own[title] for own in every]) for title in every[0]}
 
-    def plot(title: str, rows: Floats) -> StepPlot:
-        heights = np.nan_to_num([own[title] for own in every.values()])
-        low, high = 1.05 * heights.min(initial=0), 1.05 * heights.max() + 0.5
-        return StepPlot(title, dict(zip(SERIES_NAMES, rows, strict=True)), low, high)
+    def plots(own: dict[str, Floats]) -> list[StepPlot]:
+        return [StepPlot(title, dict(zip(SERIES_NAMES, own[title], strict=True)), *scales[title]) for title in own]
 
-    return {name: [plot(title, rows) for title, rows in own.items()] for name, own in every.items()}
+    return {trial.method.name: plots(own) for trial, own in zip(trials, every, strict=True)}
 
 
 def rim_from_above(device: Device) -> Floats:

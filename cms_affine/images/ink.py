@@ -60,7 +60,7 @@ def totals_of(plates: Pixels) -> Pixels:
 
 def over_limit(totals: Pixels, percent: float) -> Pixels:
     """Where the totals of 8-bit plates pass a limit by more than their rounding."""
-    return totals > 2.55 * (percent + 1)
+    return totals > 2.55 * (percent + _ROUNDING)
 
 
 def against_limit(ink: float, limit: float | None) -> str:
